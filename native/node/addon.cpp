@@ -1,0 +1,27 @@
+// The whole addon is one translation unit: napi.h is parsed once, and the ring inlines into the hot calls.
+#include "../core/abi.cpp"
+#include "../core/segment.cpp"
+#include "../core/topic.cpp"
+#include "handles.hpp"
+#include "hot_calls.hpp"
+#include "output.hpp"
+#include "process.hpp"
+#include "pump.hpp"
+#include "watchdog.hpp"
+
+static Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  using namespace horus::node;
+  auto* binding = new Binding;
+  env.SetInstanceData(binding);
+  auto registers = Napi::ArrayBuffer::New(env, binding->registers, sizeof binding->registers);
+  exports.Set("registers", Napi::Float64Array::New(env, kRegisters, registers, 0));
+  define_handles(exports);
+  define_hot_calls(exports, *binding);
+  define_pump(exports);
+  define_output(exports);
+  define_watchdog(exports);
+  define_process(exports);
+  return exports;
+}
+
+NODE_API_MODULE(horus, initialise)
