@@ -1,0 +1,101 @@
+/** The launch plan: `launch.json` in an artifact. Everything in it has been checked and resolved. */
+import type { NodeOptions, Restart, Schedule } from "./options.ts";
+import type { ParamSpec, Written } from "./params.ts";
+import type { Shape } from "./shape.ts";
+
+export const PLAN_KIND = "horus-launch-plan";
+export const PLAN_FORMAT = 1;
+export const PLAN_FILE = "launch.json";
+export const ADDON_FILE = "horus.node";
+export const TARGETS = ["linux-x64", "linux-arm64"] as const;
+
+export type Target = (typeof TARGETS)[number];
+
+export interface TopicPlan {
+  name: string;
+  /** An index into the plan's `types`. */
+  type: number;
+  /** Left out where the manifest gives none. */
+  capacity?: number;
+  latched: boolean;
+  failsafe?: {
+    timeoutNs: number;
+    /** The encoded message in base64, less its trailing zeros. */
+    bytes: string;
+  };
+}
+
+/** JSON has no Infinity, so a default is kept as it would be written. */
+export type PlannedSpec = Omit<ParamSpec, "default"> & { default: Written };
+
+export interface NodePlan {
+  name: string;
+  process: string;
+  /** The options in its source, which the runtime checks against the code that it loads. */
+  declared: NodeOptions;
+  schedule: Schedule;
+  /** From port to topic. */
+  subs: Record<string, string>;
+  pubs: Record<string, string>;
+  params: Record<string, PlannedSpec>;
+}
+
+export interface RealtimeSettings {
+  priority?: number;
+  cpus?: number[];
+  lockMemory?: boolean;
+}
+
+export interface ProcessPlan extends RealtimeSettings {
+  name: string;
+  /** Its default export maps node names to definitions. */
+  bundle: string;
+  restart: Restart;
+}
+
+/** A program that the launch starts and supervises. */
+export interface CommandPlan {
+  name: string;
+  /** Relative to the artifact when `carried`, else looked up on the robot. */
+  program: string;
+  carried: boolean;
+  args: string[];
+  env: Record<string, string>;
+  restart: Restart;
+}
+
+/** Values by their full key. */
+export type ParamLayer = Record<string, Written>;
+
+export interface LaunchPlan {
+  kind: typeof PLAN_KIND;
+  format: typeof PLAN_FORMAT;
+  name: string;
+  target: Target;
+  types: Shape[];
+  topics: TopicPlan[];
+  /** In the order in which they tick. */
+  nodes: NodePlan[];
+  processes: ProcessPlan[];
+  commands: CommandPlan[];
+  params: {
+    manifest: ParamLayer;
+    project: ParamLayer;
+    /** Whether any source imports `Params`, and so may read keys that no node declares. */
+    undeclaredAreRead: boolean;
+  };
+  /** The SHA-256 of every other file of the artifact. */
+  files: Record<string, string>;
+}
+
+/** The files that a plan says are its artifact's, less any that would lead out of it. Undefined for other text. */
+export function ownFilesOf(planText: string): string[] | undefined {
+  try {
+    const { kind, files } = JSON.parse(planText) as LaunchPlan;
+    const inside = (file: string): boolean =>
+      file.split(/[\\/]/).every((part) => part !== "" && part !== "." && part !== "..");
+    return kind === PLAN_KIND ? Object.keys(files).filter(inside) : undefined;
+  } catch {
+    return undefined;
+  }
+}

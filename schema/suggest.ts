@@ -1,0 +1,49 @@
+/** Edits between two words, where swapping neighbours counts as one. */
+function distance(from: string, to: string): number {
+  let [older, previous]: [number[], number[]] = [[], Array.from({ length: to.length + 1 }, (_, index) => index)];
+  for (let row = 1; row <= from.length; row++) {
+    const current = [row];
+    for (let column = 1; column <= to.length; column++) {
+      const swapped = from[row - 1] === to[column - 2] && from[row - 2] === to[column - 1];
+      current[column] = Math.min(
+        (previous[column] ?? Infinity) + 1,
+        (current[column - 1] ?? Infinity) + 1,
+        (previous[column - 1] ?? Infinity) + (from[row - 1] === to[column - 1] ? 0 : 1),
+        swapped ? (older[column - 2] ?? Infinity) + 1 : Infinity,
+      );
+    }
+    [older, previous] = [previous, current];
+  }
+  return previous[to.length] ?? 0;
+}
+
+/** `onMiss`, `On-Miss` and `on_miss` are the same word. */
+const fold = (word: string): string => word.toLowerCase().replace(/[-_ ]/g, "");
+
+/** The candidate that `word` is most likely a slip for, if any is close. */
+export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+  const folded = fold(word);
+  if (folded.length > 255) return undefined;
+  let best: string | undefined;
+  let fewest = Math.min(3, Math.floor(folded.length / 3)) + 1;
+  for (const candidate of candidates) {
+    const other = fold(candidate);
+    if (candidate === word || Math.abs(other.length - folded.length) >= fewest) continue;
+    const edits = distance(folded, other);
+    if (edits < fewest) [best, fewest] = [candidate, edits];
+  }
+  return best;
+}
+
+export const didYouMean = (suggestion: string | undefined): string =>
+  suggestion === undefined ? "" : `; did you mean \`${suggestion}\`?`;
+
+/** "`a`, `b` or `c`", cut short when there are many. */
+export function listOf(words: readonly string[], conjunction: "or" | "and" = "or"): string {
+  const shown = words.slice(0, 16).map((word) => `\`${word}\``);
+  const last = words.length > shown.length ? `${words.length - shown.length} more` : shown.pop();
+  return shown.length > 0 ? `${shown.join(", ")} ${conjunction} ${last}` : (last ?? "");
+}
+
+export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
+  `${count} ${count === 1 ? noun : plural}`;
