@@ -1,0 +1,5 @@
+import { join } from "node:path";
+
+/** `~/.horus`. */
+export const horusHome = (): string =>
+  join(process.env.HOME || process.getBuiltinModule("node:os").homedir(), ".horus");

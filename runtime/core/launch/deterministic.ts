@@ -1,0 +1,85 @@
+/** A whole launch in one scheduler on a simulated clock, on topics that nothing else can see. */
+import { addon } from "../../../native/addon.ts";
+import { explain, Refusal } from "../errors.ts";
+import { blockingSink, HORUS, logFor } from "../log.ts";
+import type { NodeDefinition } from "../node.ts";
+import { type ParamStore, valuesFor } from "../params/store.ts";
+import { shareLaunchParams } from "../plain/params.ts";
+import { Executor } from "../scheduler/executor.ts";
+import type { Task } from "../scheduler/loop.ts";
+import type { Surroundings } from "../scheduler/runner.ts";
+import { simulate } from "../scheduler/simulate.ts";
+import { Domain } from "../topics/domain.ts";
+import type { Artifact } from "./artifact.ts";
+import { Failsafe, SilenceGuard } from "./failsafe.ts";
+import { type RunOptions, STOP_SIGNALS } from "./options.ts";
+import { Wiring } from "./wiring.ts";
+
+/** Hands on values that a node set, between ticks. */
+export function paramUpdates(store: ParamStore, executor: Executor): Task {
+  let applied = store.settings;
+  const step = (): void => {
+    if (applied === store.settings) return;
+    applied = store.settings;
+    for (const runner of executor.runners) runner.setParams(valuesFor(runner.name, store));
+  };
+  return { dueNs: Infinity, step };
+}
+
+/** Resolves to the exit code. */
+export async function runDeterministic(artifact: Artifact, options: RunOptions, store: ParamStore): Promise<number> {
+  const { plan } = artifact;
+  const [device] = plan.commands;
+  if (device)
+    throw new Refusal(`--deterministic cannot hold device ${device.name}, a program of its own, to a simulated clock`);
+  const domain = Domain.simulated();
+  const wiring = new Wiring(artifact, domain);
+  const logs = blockingSink();
+  const log = logFor(HORUS, logs);
+  let [failed, running] = [false, true];
+  const end = (failure: boolean): void => {
+    failed ||= failure;
+    executor.halted = true;
+  };
+  const fail = (error: unknown): void => {
+    log.error(explain(error));
+    end(true);
+  };
+  const world: Surroundings = {
+    time: domain.time,
+    logs,
+    seed: options.seed,
+    busy: new Float64Array(2),
+    end: ({ cause }) => end(cause !== "asked"),
+    wake: () => {
+      executor.dueNs = 0;
+    },
+  };
+  const executor = new Executor(world);
+  for (const signal of STOP_SIGNALS) process.on(signal, () => end(false));
+  process.on("uncaughtException", fail);
+  addon().guardStop(options.graceNs);
+
+  shareLaunchParams(store);
+  const definitions = new Map<string, Record<string, NodeDefinition>>();
+  for (const each of plan.processes) definitions.set(each.name, await artifact.load(each));
+  executor.runners = plan.nodes.map((node) =>
+    wiring.runner(node, definitions.get(node.process)?.[node.name] as NodeDefinition, store, world, () => running),
+  );
+  const failsafes = Failsafe.openAll(wiring);
+  const guards = failsafes.map((failsafe) => new SilenceGuard(wiring, failsafe, log));
+  const updates = paramUpdates(store, executor);
+
+  await executor.init();
+  if (!executor.halted) {
+    executor.start(0, 0);
+    for (const guard of guards) guard.start(0);
+    await simulate(executor, domain.time, options.durationNs, [updates, executor, ...guards]).catch(fail);
+    running = false;
+    for (const failsafe of failsafes) failsafe.send();
+    const ports = new Map(plan.nodes.map((node) => [node.name, wiring.failsafePorts(node)]));
+    await executor.tickOnceMore((runner) => ports.get(runner.name) ?? []);
+  }
+  await executor.shutdown();
+  return failed ? 1 : 0;
+}

@@ -1,0 +1,127 @@
+/** A launch in real time: reserve its memory, start its hosts together, guard its topics, and stop it. */
+import { join } from "node:path";
+import { addon } from "../../../native/addon.ts";
+import { HORUS, type LogSink, liveSink, logFor } from "../log.ts";
+import { ParamServer } from "../params/live.ts";
+import type { Layer, ParamStore } from "../params/store.ts";
+import { Alarm, Loop } from "../scheduler/loop.ts";
+import { busyNode } from "../scheduler/watchdog.ts";
+import { currentNamespace, Domain } from "../topics/domain.ts";
+import type { Artifact, HostPlan } from "./artifact.ts";
+import { Board, Phase } from "./board.ts";
+import { Failsafe, SilenceGuard, sendOnStop } from "./failsafe.ts";
+import { type RunOptions, STOP_SIGNALS } from "./options.ts";
+import { deletionAlarm, nodeInfo } from "./presence.ts";
+import { HOST_VARIABLE, type HostOrder, runProcess } from "./process.ts";
+import { type Program, Supervisor } from "./supervisor.ts";
+import { Wiring, withEnvironment } from "./wiring.ts";
+
+export interface LaunchParams {
+  store: ParamStore;
+  /** The files to reload when they change. */
+  files: ReadonlyMap<Layer, string>;
+  /** Where `horus param set` saves. */
+  saveTo: string;
+}
+
+function createBoard({ plan, hosts }: Artifact, domain: Domain, paramsFile: string): Board {
+  const hostOf = new Map(hosts.flatMap((host) => host.nodes.map((node) => [node, host.index] as const)));
+  const nodes = plan.nodes.map((node) => {
+    const { declared: _, ...shown } = node;
+    return nodeInfo({ ...shown, schedule: withEnvironment(node.schedule), host: hostOf.get(node) ?? 0 });
+  });
+  const info = {
+    name: process.env.HORUS_NODE_NAME || plan.name,
+    pid: process.pid,
+    startedAt: Date.now(),
+    paramsFile,
+    nodes,
+  };
+  return Board.create(domain, info, hosts.length, plan.topics.filter((topic) => topic.failsafe).length);
+}
+
+function programsOf({ plan, hosts, folder }: Artifact, board: Board, graceNs: number): Program[] {
+  const commands = plan.commands.map(({ name, program, carried, args, env, restart }): Program => {
+    const command = carried ? join(folder, program) : program;
+    return { title: `device ${name}`, prefix: name, command, args, env: { ...process.env, ...env }, restart };
+  });
+  const processes = hosts
+    .filter((host) => host.index === host.first)
+    .map(({ index, process: { name, restart } }): Program => {
+      const nodes = plan.nodes.filter((node) => node.process === name).map((node) => node.name);
+      const order: HostOrder = { board: board.name, host: index, graceNs };
+      return {
+        title: `process ${name} (node ${nodes.join(", ")})`,
+        command: process.execPath,
+        args: [join(folder, "run.mjs"), "--", ...process.argv.slice(2)],
+        env: { ...process.env, [HOST_VARIABLE]: JSON.stringify(order) },
+        restart,
+      };
+    });
+  return [...commands, ...processes];
+}
+
+/** With one process and nothing that must outlive it, a second Node would only slow the start. */
+const needsSupervisor = ({ plan }: Artifact): boolean =>
+  plan.processes.length !== 1 ||
+  plan.commands.length > 0 ||
+  plan.processes.some(({ restart }) => restart !== "never") ||
+  plan.topics.some(({ failsafe }) => failsafe);
+
+async function runInPlace(host: HostPlan, wiring: Wiring, board: Board, logs: LogSink, graceNs: number): Promise<void> {
+  const onEarlyExit = (code: number): void => {
+    const names = busyNode() ?? wiring.artifact.plan.nodes.map((node) => node.name).join(", ");
+    logs("error", HORUS, `process ${host.process.name} (node ${names}) exited with code ${code}, so the launch ends`);
+    process.exitCode = code || 1;
+  };
+  process.on("exit", onEarlyExit);
+  await runProcess(host, wiring, board, logs, graceNs);
+  process.off("exit", onEarlyExit);
+}
+
+/** Resolves to the exit code. */
+export async function launch(artifact: Artifact, options: RunOptions, params: LaunchParams): Promise<number> {
+  const logs = liveSink();
+  const log = logFor(HORUS, logs);
+  const wiring = new Wiring(artifact, Domain.shared());
+  const { time } = wiring.domain;
+  wiring.reserve(log.warn);
+  const board = createBoard(artifact, wiring.domain, params.saveTo);
+  new ParamServer(wiring.domain, board.name, params.store, params.files, log);
+  Loop.add(deletionAlarm(log));
+  const failsafes = Failsafe.openAll(wiring);
+  const guards = failsafes.map((failsafe) => new SilenceGuard(wiring, failsafe, log));
+  const supervised = needsSupervisor(artifact);
+  for (const signal of STOP_SIGNALS) process.on(signal, () => board.stop(false));
+  addon().guardStop(supervised ? Supervisor.stopNs(options.graceNs) : options.graceNs);
+
+  const stopped = new Promise<void>((resolve) => {
+    board.listen(() => {
+      if (board.stopping) resolve();
+      if (board.stopping || board.started || !board.allReached(Phase.ready)) return;
+      const nowNs = time.nowNs();
+      board.start(nowNs, nowNs + options.durationNs);
+      Loop.add(new Alarm(board.endNs, () => board.stop(false)));
+      for (const guard of guards) {
+        guard.start(nowNs);
+        Loop.add(guard);
+      }
+    });
+  });
+  if (!supervised) {
+    await runInPlace(artifact.hosts[0] as HostPlan, wiring, board, logs, options.graceNs);
+    return board.failed ? 1 : 0;
+  }
+
+  const supervisor = new Supervisor(board, logs, options.graceNs);
+  for (const program of programsOf(artifact, board, options.graceNs))
+    if (!board.stopping) await supervisor.start(program);
+  // With no nodes, nobody else would ring.
+  board.ring();
+  await stopped;
+  for (const guard of guards) Loop.remove(guard);
+  await sendOnStop(board, failsafes);
+  await supervisor.stop();
+  addon().sweep(currentNamespace(), false);
+  return board.failed ? 1 : 0;
+}

@@ -1,0 +1,33 @@
+import type { Writable } from "node:stream";
+
+/** Reads lists of process ids. When its input ends, it ends those of the last list. `$1` is its patience in tenths of a second. */
+const SCRIPT = `
+trap '' INT TERM HUP
+while read -r line; do ids=$line; done
+kill -s TERM -- $ids; kill -s CONT -- $ids
+tenths=0
+while [ -n "$ids" ] && [ $tenths -lt "$1" ]; do
+  sleep 0.1; tenths=$((tenths + 1)); left=
+  for id in $ids; do kill -s 0 -- "$id" && left="$left $id"; done
+  ids=$left
+done
+kill -s KILL -- $ids`;
+
+/** A small shell that outlives a launcher killed with `kill -9`, just long enough to end what that launcher started. */
+export class Reaper {
+  readonly #input: Writable;
+
+  constructor(patienceMs: number) {
+    const { spawn } = process.getBuiltinModule("node:child_process");
+    const args = ["-c", SCRIPT, "horus-reaper", String(Math.ceil(patienceMs / 100))];
+    const shell = spawn("/bin/sh", args, { detached: true, cwd: "/", stdio: ["pipe", "ignore", "ignore"] });
+    // With no shell, our own processes still follow the launcher by themselves.
+    shell.on("error", () => {}).unref();
+    this.#input = shell.stdin.on("error", () => {});
+  }
+
+  /** A negative id is a process group. */
+  enrol(ids: readonly number[]): void {
+    this.#input.write(`${ids.join(" ")}\n`);
+  }
+}

@@ -1,0 +1,158 @@
+/** A topic in shared memory, and its two kinds of end. */
+import { type Addon, addon, CURSOR, DROPPED, RESULT, SENT, type TopicFacts } from "../../../native/addon.ts";
+import { Memory } from "../codec/memory.ts";
+import type { Inlet, Outlet } from "./wire.ts";
+
+/** V8 counts a buffer's size as memory to be collected, so a large pool is shown to it a part at a time. */
+const WINDOW_BYTES = 8 * 2 ** 20;
+/** No handle is this, so a closed end fails in the addon and never reaches a later owner of its number. */
+const CLOSED = -1;
+
+export class Ring {
+  readonly facts: TopicFacts;
+  readonly handle: number;
+  readonly #windows: Memory[] = [];
+  readonly #perWindow: number;
+  readonly #onClose: () => void;
+  #users = 1;
+
+  constructor(handle: number, onClose: () => void) {
+    this.handle = handle;
+    this.facts = this.describe();
+    this.#perWindow = Math.max(1, Math.floor(WINDOW_BYTES / this.facts.stride));
+    this.#onClose = onClose;
+  }
+
+  describe(): TopicFacts {
+    return addon().describeTopic(this.handle);
+  }
+
+  memoryOf(buffer: number): Memory {
+    const index = (buffer / this.#perWindow) | 0;
+    this.#windows[index] ??= new Memory(
+      addon().mapPool(this.handle, index * this.#perWindow, this.#perWindow),
+      addon().copy,
+    );
+    return this.#windows[index];
+  }
+
+  offsetOf(buffer: number): number {
+    return (buffer % this.#perWindow) * this.facts.stride;
+  }
+
+  retain(): this {
+    this.#users++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.#users > 0) return;
+    addon().closeTopic(this.handle);
+    this.#onClose();
+  }
+}
+
+const NOWHERE = new Memory(new ArrayBuffer(0));
+
+export class RingOutlet implements Outlet {
+  memory = NOWHERE;
+  at = 0;
+  readonly #addon: Addon = addon();
+  readonly #ring: Ring;
+  readonly #inPlace: boolean;
+  #handle: number;
+  #prepared: boolean;
+
+  constructor(ring: Ring) {
+    this.#handle = this.#addon.openPublisher(ring.handle);
+    this.#ring = ring.retain();
+    this.#inPlace = ring.facts.inPlace;
+    this.#prepared = !this.#inPlace;
+    if (!this.#inPlace) this.memory = new Memory(this.#addon.outbox(this.#handle), this.#addon.copy);
+  }
+
+  prepare(): void {
+    if (!this.#prepared) this.#moveTo(this.#addon.loan(this.#handle));
+  }
+
+  commit(): void {
+    const next = this.#addon.commit(this.#handle);
+    if (this.#inPlace) this.#moveTo(next);
+  }
+
+  #moveTo(buffer: number | undefined): void {
+    this.#prepared = buffer !== undefined;
+    if (buffer === undefined) return;
+    this.memory = this.#ring.memoryOf(buffer);
+    this.at = this.#ring.offsetOf(buffer);
+  }
+
+  close(): void {
+    if (this.#handle === CLOSED) return;
+    this.#addon.closePublisher(this.#handle);
+    this.#handle = CLOSED;
+    this.#prepared = false;
+    this.#ring.release();
+  }
+}
+
+export class RingInlet implements Inlet {
+  memory = NOWHERE;
+  at = 0;
+  sent = 0;
+  cursor = 0;
+  dropped = 0;
+  handle: number;
+  readonly capacity: number;
+  /** A waiter must stop watching before the subscriber is freed. */
+  beforeClose: (() => void) | undefined;
+  readonly #addon: Addon = addon();
+  readonly #registers = this.#addon.registers;
+  readonly #ring: Ring;
+  readonly #inPlace: boolean;
+
+  constructor(ring: Ring) {
+    this.handle = this.#addon.openSubscriber(ring.handle);
+    this.#ring = ring.retain();
+    this.#inPlace = ring.facts.inPlace;
+    this.capacity = ring.facts.capacity;
+    if (!this.#inPlace) this.memory = new Memory(this.#addon.inbox(this.handle), this.#addon.copy);
+  }
+
+  take(): boolean {
+    return this.#found(this.#addon.take(this.handle));
+  }
+
+  takeNewest(): boolean {
+    return this.#found(this.#addon.takeNewest(this.handle));
+  }
+
+  #found(buffer: number | undefined): boolean {
+    if (buffer === undefined) return false;
+    if (this.#inPlace) {
+      this.memory = this.#ring.memoryOf(buffer);
+      this.at = this.#ring.offsetOf(buffer);
+    }
+    return true;
+  }
+
+  poll(): void {
+    this.#addon.poll(this.handle);
+    this.sent = this.#registers[SENT] as number;
+    this.cursor = this.#registers[CURSOR] as number;
+    this.dropped = this.#registers[DROPPED] as number;
+  }
+
+  ageNs(): number {
+    this.#addon.age(this.handle);
+    return this.#registers[RESULT] as number;
+  }
+
+  close(): void {
+    if (this.handle === CLOSED) return;
+    this.beforeClose?.();
+    this.#addon.closeSubscriber(this.handle);
+    this.handle = CLOSED;
+    this.#ring.release();
+  }
+}

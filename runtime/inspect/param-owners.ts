@@ -1,0 +1,52 @@
+/** Whose params a command is about: the running robots', or else those of the project or the artifact at hand. */
+import { Refusal } from "../core/errors.ts";
+import type { Board } from "../core/launch/board.ts";
+import { Declarations } from "../core/params/declarations.ts";
+import { type ParamChange, ParamClient } from "../core/params/live.ts";
+import { envLayer, homeParamsFile, loadFile } from "../core/params/sources.ts";
+import type { ParamSource } from "../core/params/store.ts";
+import { currentNamespace, Domain } from "../core/topics/domain.ts";
+import { runningLaunches } from "./discovery.ts";
+import type { Workplace } from "./workplace.ts";
+
+const ANSWER_MS = 5000;
+
+export interface Owner {
+  source: Pick<ParamSource, "declarations" | "settings">;
+  /** Where its values are saved. */
+  file: string;
+  /** Resolves once a running robot has the change. Undefined when none is running. */
+  apply?(change: ParamChange): Promise<void>;
+}
+
+function liveOwner(board: Board, file: string): Owner {
+  const client = new ParamClient(Domain.shared(), board.name, new Declarations(board.info.nodes));
+  const apply = async (change: ParamChange): Promise<void> => {
+    const id = client.request(change);
+    const answered = (): boolean => {
+      client.update();
+      return client.answerTo(id) !== undefined;
+    };
+    if (!(await board.until(answered, ANSWER_MS)))
+      throw new Refusal(`${board.info.name} did not answer, so the change is not live yet; is a node stuck?`);
+    if (client.answerTo(id)) throw new Refusal(client.answerTo(id));
+  };
+  return { source: client, file, apply };
+}
+
+export async function findOwners(workplace: Workplace): Promise<Owner[]> {
+  const boards = process.platform === "linux" ? runningLaunches() : [];
+  const live = boards.flatMap((board) =>
+    board.info.paramsFile === undefined ? [] : liveOwner(board, board.info.paramsFile),
+  );
+  if (live.length > 0) return live;
+  const stored = await workplace.params();
+  if (!stored) throw new Refusal(`no robot runs in the namespace ${currentNamespace()}, and there is no project here`);
+  const { store, file } = stored;
+  store.replace(
+    "env",
+    envLayer(store.declarations, () => {}),
+  );
+  await loadFile(store, "home", homeParamsFile(), () => {});
+  return [{ source: store, file }];
+}

@@ -1,0 +1,167 @@
+/** A params file as a flat list of values with their positions. */
+import { isAlias, isMap, isScalar, isSeq, type Node, type Pair, type Scalar, type YAMLMap } from "yaml";
+import { type Range, replacing, type TextProblem } from "../../schema/encoding.ts";
+import { numberFromText, type Written } from "../../schema/params.ts";
+import { type KeyPart, keyOf, type ParamEntry, type ParamsText } from "../core/params/entries.ts";
+import { PastLimit, parseYaml, rangeOf, type YamlText } from "./parse.ts";
+
+export const ROS_LEVEL = "ros__parameters";
+
+type Place = Pick<ParamEntry, "path" | "wildcard" | "template" | "inherited">;
+
+export const keyText = (pair: Pair): string | undefined =>
+  isScalar(pair.key) ? String(pair.key.value ?? "") : undefined;
+const isMerge = (pair: Pair): boolean => keyText(pair) === "<<" && (pair.key as Scalar).type === "PLAIN";
+
+/** A mapping's pairs, with `<<` expanded. Its own keys win, and then earlier sources. */
+export function pairsOf(
+  yaml: YamlText,
+  map: YAMLMap,
+  depth: number,
+  problems: TextProblem[],
+): { pair: Pair; merged: boolean }[] {
+  const own = map.items.filter((pair) => !isMerge(pair)).map((pair) => ({ pair, merged: false }));
+  const taken = new Set(own.map(({ pair }) => keyText(pair)));
+  const merged: typeof own = [];
+  for (const merge of map.items.filter(isMerge)) {
+    const value = yaml.enter(merge.value, depth + 1);
+    for (const source of isSeq(value) ? value.items.map((item) => yaml.enter(item, depth + 1)) : [value]) {
+      if (!isMap(source)) {
+        problems.push({
+          code: "syntax",
+          message: "`<<` takes a mapping, or a list of them",
+          ...rangeOf(merge.key as Node),
+        });
+        continue;
+      }
+      for (const { pair } of pairsOf(yaml, source, depth + 1, problems)) {
+        if (!taken.has(keyText(pair))) merged.push({ pair, merged: true });
+        taken.add(keyText(pair));
+      }
+    }
+  }
+  return [...merged, ...own];
+}
+
+export function writtenOf(yaml: YamlText, value: unknown, depth: number, problems: TextProblem[]): Written {
+  const node = yaml.enter(value, depth);
+  if (isSeq(node)) return node.items.map((item) => writtenOf(yaml, item, depth + 1, problems));
+  if (isMap(node)) {
+    const pairs = pairsOf(yaml, node, depth, problems);
+    return {
+      table: Object.fromEntries(
+        pairs.map(({ pair }) => [keyText(pair), writtenOf(yaml, pair.value, depth + 1, problems)]),
+      ),
+    };
+  }
+  if (!isScalar(node)) return null;
+  const text = node.type === "PLAIN" ? String(node.source ?? "") : String(node.value ?? "");
+  return node.type !== "PLAIN" || node.tag?.endsWith(":str") ? { quoted: text } : text === "" ? null : text;
+}
+
+/** `a.b` and ROS 2's `/a/b` are two keys. */
+export function partsOf(pair: Pair): KeyPart[] {
+  const [name, key] = [keyText(pair) ?? "", pair.key as Scalar];
+  const whole = rangeOf(key);
+  const start = whole.start + (key.type === "PLAIN" ? 0 : 1);
+  const literal = whole.end - whole.start === name.length + 2 * (start - whole.start);
+  const parts = [...name.matchAll(/[^./]+/g)].map(({ 0: part, index }) =>
+    literal ? { name: part, start: start + index, end: start + index + part.length } : { name: part, ...whole },
+  );
+  return parts.length > 0 ? parts : [{ name, ...whole }];
+}
+
+class ParamsReader {
+  readonly entries = new Map<string, ParamEntry>();
+  readonly problems: TextProblem[] = [];
+  readonly #yaml: YamlText;
+  readonly #text: string;
+
+  constructor(yaml: YamlText, text: string) {
+    this.#yaml = yaml;
+    this.#text = text;
+  }
+
+  readMap(map: YAMLMap, place: Place, depth: number): void {
+    const tables = new Map<string, Range>();
+    const pairs = pairsOf(this.#yaml, map, depth, this.problems);
+    for (const [index, { pair, merged }] of pairs.entries()) {
+      const [name, key] = [keyText(pair), rangeOf(pair.key as Node)];
+      if (name === undefined) {
+        this.problems.push({ code: "invalid-value", message: "a key must be plain text", ...key });
+        continue;
+      }
+      if (this.#splitsNumber(map, pairs[index - 1]?.pair, pair)) continue;
+      const value = this.#yaml.enter(pair.value, depth + 1);
+      const parts = name === ROS_LEVEL ? [] : partsOf(pair);
+      const wildcards = parts.filter((part) => part.name === "**" || part.name === "*");
+      const inner: Place = {
+        path: [...place.path, ...parts.filter((part) => !wildcards.includes(part))],
+        wildcard: place.wildcard || wildcards.length > 0,
+        template: place.template || (!isAlias(pair.value) && value !== null && this.#yaml.aliased.has(value)),
+        inherited: place.inherited || merged || (isAlias(pair.value) && isMap(value)),
+      };
+      if (isMap(value) && value.items.length > 0) {
+        const first = tables.get(name);
+        if (first) this.#repeated(`\`${name}\` is here twice, so the two are merged`, key, first, true);
+        tables.set(name, key);
+        this.readMap(value, inner, depth + 1);
+      } else if (inner.path.length > place.path.length) {
+        const written = isMap(value) ? null : writtenOf(this.#yaml, value, depth + 1, this.problems);
+        const items = isSeq(value) ? value.items.map((item) => rangeOf(item as Node)) : [];
+        const range = written === null ? key : rangeOf(value);
+        // A block list's range takes in the line break after it.
+        const end = range.start + this.#text.slice(range.start, range.end).trimEnd().length;
+        this.#add({ ...inner, written, value: { start: range.start, end }, items });
+      }
+    }
+  }
+
+  /** In `{ gain: 0,8 }` the comma ends the value, and `8` becomes a key. */
+  #splitsNumber(map: YAMLMap, before: Pair | undefined, pair: Pair): boolean {
+    if (!map.flow || !before || pair.value !== null) return false;
+    const range = { start: rangeOf(before.value as Node).start, end: rangeOf(pair.key as Node).end };
+    const meant = this.#text.slice(range.start, range.end).replace(",", ".");
+    if (numberFromText(meant) === undefined) return false;
+    const message = `\`${this.#text.slice(range.start, range.end)}\` has a decimal comma; write ${meant}`;
+    this.problems.push({ code: "param-type", message, ...range, fix: replacing(range, meant) });
+    for (const [id, entry] of this.entries) if (entry.value.start === range.start) this.entries.delete(id);
+    return true;
+  }
+
+  #repeated(message: string, at: Range, first: Range, warning: boolean): void {
+    const related = { start: first.start, end: first.end, message: "first given here" };
+    this.problems.push({ code: "duplicate-key", message, start: at.start, end: at.end, warning, related });
+  }
+
+  #add(entry: ParamEntry): void {
+    const key = keyOf(entry.path);
+    const earlier = this.entries.get(`${entry.wildcard} ${key}`);
+    if (earlier && entry.inherited && !earlier.inherited) return;
+    if (earlier && !earlier.inherited && JSON.stringify(earlier.written) !== JSON.stringify(entry.written)) {
+      const message = `\`${key}\` is given twice, with different values`;
+      this.#repeated(message, entry.path.at(-1) as KeyPart, earlier.path.at(-1) as KeyPart, false);
+    }
+    this.entries.set(`${entry.wildcard} ${key}`, entry);
+  }
+}
+
+export function readParamsText(text: string): ParamsText {
+  const { yaml, problem } = parseYaml(text);
+  if (!yaml) return { entries: [], problems: problem ? [problem] : [] };
+  const root = yaml.document.contents;
+  const reader = new ParamsReader(yaml, text);
+  try {
+    if (isMap(root)) reader.readMap(root, { path: [], wildcard: false, template: false, inherited: false }, 0);
+    else if (root && !(isScalar(root) && /^(|null|~)$/.test(String(root.source)))) {
+      const { start, end } = rangeOf(root);
+      const lineEnd = text.slice(start, end).search(/\r?\n|$/);
+      const message = "a params file holds `key: value` lines; the colon, and a space after it, are needed";
+      reader.problems.push({ code: "invalid-value", message, start, end: start + lineEnd });
+    }
+  } catch (error) {
+    if (error instanceof PastLimit) return { entries: [], problems: [error.problem] };
+    throw error;
+  }
+  return { entries: [...reader.entries.values()], problems: reader.problems };
+}

@@ -1,0 +1,130 @@
+/** YAML with positions, and errors that name the usual causes. */
+import { type Alias, type Document, isAlias, type Node, parseDocument, visit, type YAMLError } from "yaml";
+import type { Range, TextProblem } from "../../schema/encoding.ts";
+
+export const MAX_YAML_DEPTH = 64;
+/** Counted after aliases are expanded. */
+export const MAX_YAML_VALUES = 200_000;
+const TAB_WIDTH = 2;
+
+export class PastLimit extends Error {
+  readonly problem: TextProblem;
+
+  constructor(message: string, at: Range) {
+    super(message);
+    this.problem = { code: "limit-exceeded", message, start: at.start, end: at.end };
+  }
+}
+
+export const rangeOf = (node: Node | null | undefined): Range => ({
+  start: node?.range?.[0] ?? 0,
+  end: node?.range?.[1] ?? 0,
+});
+
+export class YamlText {
+  readonly document: Document.Parsed;
+  /** Anchored nodes that some alias uses. */
+  readonly aliased = new Set<Node>();
+  readonly #targets = new Map<Alias, Node | undefined>();
+  #visits = 0;
+
+  constructor(document: Document.Parsed) {
+    this.document = document;
+    // The library would search the whole document for each alias.
+    const anchors = new Map<string, Node>();
+    visit(document, {
+      Node: (_, node) => {
+        if (isAlias(node)) this.#targets.set(node, anchors.get(node.source));
+        else if (node.anchor) anchors.set(node.anchor, node);
+      },
+    });
+    for (const target of this.#targets.values()) if (target) this.aliased.add(target);
+  }
+
+  unknownAlias(): Alias | undefined {
+    return [...this.#targets].find(([, target]) => !target)?.[0];
+  }
+
+  /** Follows an alias. Every value that a reader visits goes through here, which is what bounds the reader. */
+  enter(value: unknown, depth: number): Node | null {
+    const node = (value ?? null) as Node | null;
+    if (depth > MAX_YAML_DEPTH) {
+      const cause = this.aliased.size > 0 ? ", or an alias refers to itself" : "";
+      throw new PastLimit(`this is nested deeper than the limit of ${MAX_YAML_DEPTH} levels${cause}`, rangeOf(node));
+    }
+    if (++this.#visits > MAX_YAML_VALUES) {
+      throw new PastLimit(
+        `with its aliases expanded, the file is past the limit of ${MAX_YAML_VALUES} values`,
+        rangeOf(node),
+      );
+    }
+    return isAlias(node) ? (this.#targets.get(node) ?? null) : node;
+  }
+}
+
+/** The library recurses once for each level. */
+function tooDeep(text: string): TextProblem | undefined {
+  const limit = 16 * MAX_YAML_DEPTH;
+  let [depth, start] = [0, new RegExp(`^(?: {${limit}}| *(?:[-?:] +){${limit}})`, "m").exec(text)?.index];
+  for (let at = 0; at < text.length && start === undefined; at++) {
+    if (text[at] === "[" || text[at] === "{") depth++;
+    else if (text[at] === "]" || text[at] === "}") depth = Math.max(0, depth - 1);
+    if (depth > limit) start = at;
+  }
+  const message = `this is nested deeper than the limit of ${MAX_YAML_DEPTH} levels`;
+  return start === undefined ? undefined : { code: "limit-exceeded", message, start, end: start + 1 };
+}
+
+const parse = (text: string): Document.Parsed =>
+  // The failsafe schema leaves every scalar as text, for the declared type to read.
+  parseDocument(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false });
+
+/** Indents that hold something other than spaces, unless they are harmless: inside text, or before a comment. */
+function foreignIndent(text: string, failed: boolean): TextProblem | undefined {
+  const indents = [...text.matchAll(/^[ \t\u00a0\u3000]*[\t\u00a0\u3000][ \t\u00a0\u3000]*(?=[^\s#])/gm)];
+  const [first] = failed ? indents : indents.filter(([indent]) => indent[0] !== " " && !indent.includes("\t"));
+  if (!first) return undefined;
+  const edits = indents.map(({ 0: indent, index }) => ({
+    start: index,
+    end: index + indent.length,
+    text: indent.replaceAll("\t", " ".repeat(TAB_WIDTH)).replace(/[\u00a0\u3000]/g, " "),
+  }));
+  const cause = first[0].includes("\t") ? "a tab" : "a non-breaking space";
+  const message = `this line is indented with ${cause}, and YAML allows only spaces; indent it with ${edits[0]?.text.length} spaces`;
+  return {
+    code: "syntax",
+    message,
+    start: first.index,
+    end: first.index + first[0].length,
+    fix: { title: "indent with spaces", edits },
+  };
+}
+
+const CAUSES: Partial<Record<YAMLError["code"], string>> = {
+  MULTIPLE_DOCS: "a second YAML document starts here, and the file may hold only one",
+  BLOCK_AS_IMPLICIT_KEY:
+    "a key cannot start here; check the indentation of the next line, or quote a value that holds `: `",
+  MULTILINE_IMPLICIT_KEY: "expected `key: value`; the colon, and a space after it, are needed",
+};
+
+/** Only the first error is reported, since the rest usually follow from it. */
+export function parseYaml(text: string): { yaml?: YamlText; problem?: TextProblem } {
+  const deep = tooDeep(text);
+  if (deep) return { problem: deep };
+  const document = parse(text);
+  const [error] = document.errors;
+  const indent = foreignIndent(text, error !== undefined);
+  const tabIsCause = document.errors.some(({ code }) => code === "TAB_AS_INDENT");
+  if (indent && (!error || tabIsCause || indent.start <= error.pos[1])) return { problem: indent };
+  if (error) {
+    const message = CAUSES[error.code] ?? error.message.replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase());
+    return { problem: { code: "syntax", message, start: error.pos[0], end: error.pos[1] } };
+  }
+  const yaml = new YamlText(document);
+  const alias = yaml.unknownAlias();
+  if (alias)
+    return {
+      problem: { code: "syntax", message: `no anchor \`&${alias.source}\` comes before this alias`, ...rangeOf(alias) },
+    };
+  return { yaml };
+}
