@@ -1,0 +1,96 @@
+/** The compiler's phases in order, up to the point where anything is written. */
+import type { Manifest } from "../schema/files/manifest.ts";
+import type { Sim } from "../schema/files/sim.ts";
+import type { Finding } from "./diagnostics/finding.ts";
+import { devicesOf, isCarried } from "./graph/devices.ts";
+import { type Failsafes, resolveFailsafes } from "./graph/failsafes.ts";
+import type { Graph } from "./graph/model.ts";
+import { type ResolvedParams, resolveParams } from "./graph/params.ts";
+import { RULES } from "./graph/rules/index.ts";
+import { findGaps, type Gap } from "./graph/unsupported.ts";
+import { wire } from "./graph/wire.ts";
+import { findEntries, missingFile } from "./read/entries.ts";
+import { type ProjectFiles, startOf } from "./read/files.ts";
+import { type Located, SIM_FILE } from "./read/locate.ts";
+import { readProject } from "./read/project.ts";
+import { missingReferences } from "./read/referenced-files.ts";
+import { readSources } from "./read/sources/index.ts";
+import { reachableFrom, type Sources } from "./read/sources/model.ts";
+import { validate } from "./validate/validate.ts";
+import * as validators from "./validate/validators.js";
+
+export interface Robot {
+  graph: Graph;
+  params: ResolvedParams;
+  failsafes: Failsafes;
+  /** Whether any source imports `Params`. */
+  readsUndeclaredParams: boolean;
+}
+
+export interface Analysis {
+  files: ProjectFiles;
+  findings: Finding[];
+  gaps: Gap[];
+  /** Undefined when there is no manifest to go by. It is whole only if no finding is an error. */
+  robot?: Robot;
+}
+
+function sourceFindings(sources: Sources, roots: readonly string[], graph: Graph): Finding[] {
+  return [
+    ...sources.findings,
+    ...reachableFrom(sources, roots).flatMap((file) => file.findings),
+    ...graph.nodes.flatMap((node) => node.code?.read.findings ?? []),
+  ];
+}
+
+function missingPrograms(files: ProjectFiles, { manifest }: Graph): Finding[] {
+  return devicesOf(manifest?.data).flatMap(({ path, program }) => {
+    const missing =
+      manifest &&
+      program &&
+      isCarried(program.text) &&
+      missingFile(files, manifest, [...path, program.key], program.text);
+    return missing ? { ...missing, fix: undefined } : [];
+  });
+}
+
+export async function analyse(located: Located): Promise<Analysis> {
+  const { files, loose } = located;
+  const documents = readProject(located);
+  const manifest = documents.manifest && validate<Manifest>(documents.manifest, validators.horus);
+  const sim = documents.sim && validate<Sim>(documents.sim, validators.sim);
+  const early = [
+    documents.findings,
+    manifest?.findings ?? [],
+    sim?.findings ?? [],
+    missingReferences(files, manifest?.checked, sim?.checked),
+  ];
+  if (!manifest && !loose) return { files, findings: early.flat(), gaps: [] };
+
+  const entries = findEntries(located, manifest?.checked);
+  const roots = [...new Set([...entries.discovered, ...[...entries.references.values()].map(({ file }) => file)])];
+  const sources = await readSources(files, roots, entries.ambient);
+
+  const { graph, findings: wiring } = wire(manifest?.checked, loose, entries, sources);
+  const { params, findings: badParams } = resolveParams(graph, documents.params);
+  const { failsafes, findings: badFailsafes } = resolveFailsafes(graph);
+  const late = [
+    entries.findings,
+    sourceFindings(sources, roots, graph),
+    missingPrograms(files, graph),
+    wiring,
+    badParams,
+    badFailsafes,
+  ];
+  const findings = [...early, ...late, ...RULES.map((rule) => rule(graph))].flat();
+
+  const gaps = findGaps(graph, entries.otherLanguages);
+  if (sim)
+    gaps.push({
+      message: `${SIM_FILE} is checked against its schema only`,
+      place: () => startOf(SIM_FILE),
+      concerns: "check",
+    });
+  const readsUndeclaredParams = reachableFrom(sources, roots).some((file) => file.importsParams);
+  return { files, findings, gaps, robot: { graph, params, failsafes, readsUndeclaredParams } };
+}

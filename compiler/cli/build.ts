@@ -1,0 +1,39 @@
+import { resolve } from "node:path";
+import { command, print } from "../../runtime/core/command.ts";
+import { UsageError } from "../../runtime/core/errors.ts";
+import { TARGETS } from "../../schema/plan.ts";
+import { counted, listOf } from "../../schema/suggest.ts";
+import { DEFAULT_OUTPUT, hostTarget } from "../commands.ts";
+import { requireOutputFolder, writeArtifact } from "../emit/write.ts";
+import { diskHost } from "../host.ts";
+import { COMPILE_FLAGS, compileOrRefuse, locateFor, summarised } from "./compiling.ts";
+import { fromHere } from "./report.ts";
+
+export const build = command({
+  usage: "[PATH | FILE…] [FLAGS]",
+  flags: {
+    out: { short: "o", value: "DIR", help: `Where to write it (default ${DEFAULT_OUTPUT})` },
+    target: { value: "TARGET", help: `${TARGETS.join(" or ")} (default: this machine)` },
+    ...COMPILE_FLAGS,
+  },
+  run: (args) =>
+    summarised("build", args, async () => {
+      args.positionals.push(...args.rest);
+      const [asked = hostTarget(), chosen] = [args.text("target"), args.text("out")];
+      const target = TARGETS.find((each) => each === asked);
+      if (!target) throw new UsageError(`--target must be ${listOf(TARGETS)}, not \`${asked}\``);
+      if (chosen === "") throw new UsageError("--out needs DIR");
+      const located = locateFor(args);
+      const out = chosen === undefined ? located.files.absolute(DEFAULT_OUTPUT) : resolve(chosen);
+      requireOutputFolder(diskHost, out, chosen === undefined);
+      const artifact = await compileOrRefuse(args, located, target);
+      writeArtifact(diskHost, out, artifact, chosen === undefined);
+      const { nodes, processes } = artifact.plan;
+      if (!args.has("quiet") && !args.has("json") && !args.has("json-diagnostics")) {
+        print(
+          `Built ${counted(nodes.length, "node")} in ${counted(processes.length, "process", "processes")} for ${target}: ${fromHere(out)}\n`,
+        );
+      }
+      return { code: 0, out };
+    }),
+});

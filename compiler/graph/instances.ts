@@ -1,0 +1,152 @@
+/** Which nodes the robot has, and what each is called: from `[nodes]`, or else from what the sources export. */
+import { basename } from "node:path";
+import type { Manifest, NodeEntry } from "../../schema/files/manifest.ts";
+import { toName } from "../../schema/names.ts";
+import { type FailurePolicy, type NodeOptions, OPTION_RULES, resolveSchedule } from "../../schema/options.ts";
+import { didYouMean, listOf, nearest } from "../../schema/suggest.ts";
+import { type Finding, replaceWith } from "../diagnostics/finding.ts";
+import type { Entries, Reference } from "../read/entries.ts";
+import { startOf } from "../read/files.ts";
+import type { LooseFile } from "../read/locate.ts";
+import type { SourceFile, Sources } from "../read/sources/model.ts";
+import type { Checked } from "../validate/validate.ts";
+import type { GraphNode } from "./model.ts";
+
+export const DEFAULT_PROCESS = "main";
+
+const stemOf = (file: string): string => toName(basename(file).replace(/\.\w+$/, ""));
+const camelCase = (key: string): string => key.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase());
+const snakeCase = (text: string): string => text.replace(/(?<=[a-z])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+function overridesOf(name: string, entry: NodeEntry, manifest: Checked<Manifest>, findings: Finding[]): NodeOptions {
+  const { rate, on, order, budget, deadline, on_miss, failure_policy: policy, execution, watchdog } = entry;
+  let failurePolicy = (
+    typeof policy === "object"
+      ? Object.fromEntries(Object.entries(policy).map(([key, value]) => [camelCase(key), value]))
+      : policy
+  ) as FailurePolicy | undefined;
+  // The schema knows each key, but not which policy it belongs to.
+  const wanted = failurePolicy && OPTION_RULES.failurePolicy(failurePolicy);
+  if (wanted) {
+    const at = manifest.value(["nodes", name, "failure_policy"]);
+    findings.push({ code: "invalid-value", message: `\`failure_policy\` must be ${snakeCase(wanted)}`, at });
+    failurePolicy = undefined;
+  }
+  return { rate, on, order, budget, deadline, onMiss: on_miss, failurePolicy, execution, watchdog } as NodeOptions;
+}
+
+function noSuchNode(
+  name: string,
+  { file, exportName }: Reference,
+  source: SourceFile,
+  manifest: Checked<Manifest>,
+): Finding {
+  const exported = source.nodes.map(([each]) => each);
+  const wanted = exportName ?? "default";
+  const meant =
+    nearest(wanted, exported) ?? (exported.length === 1 ? exported[0] : exported.find((each) => each === name));
+  const reference = meant && (meant === "default" ? file : `${file}#${meant}`);
+  const what = exportName === undefined ? "default export" : `export \`${exportName}\``;
+  const problem = source.otherExports.includes(wanted)
+    ? `the ${what} of ${file} is not a node`
+    : `${file} has no ${what}`;
+  const hint =
+    didYouMean(reference) ||
+    (exported.length > 0 ? `; its nodes are ${listOf(exported, "and")}` : "; make one with node({ … })");
+  const at = manifest.value(["nodes", name, "source"]);
+  return {
+    code: "invalid-value",
+    message: problem + hint,
+    at,
+    fix: replaceWith(at, reference && JSON.stringify(reference)),
+  };
+}
+
+export function listedNodes(
+  manifest: Checked<Manifest>,
+  entries: Entries,
+  sources: Sources,
+  findings: Finding[],
+): GraphNode[] {
+  return Object.entries(manifest.data.nodes ?? {}).map(([name, entry]): GraphNode => {
+    const path = ["nodes", name];
+    if (entry.source !== undefined && entry.use !== undefined) {
+      findings.push({
+        code: "invalid-value",
+        message: "a node has either `source` or `use`, not both",
+        at: manifest.key([...path, "use"]),
+      });
+    } else if (
+      (entry.source ?? entry.use) === undefined &&
+      ![[], ["source"], ["use"]].some((key) => manifest.damaged(...path, ...key))
+    ) {
+      findings.push({
+        code: "missing-key",
+        message: `the key \`source\` is missing in \`nodes.${name}\``,
+        at: manifest.table(path),
+      });
+    }
+    const reference = entries.references.get(name);
+    const source = reference && sources.files.get(reference.file);
+    const [exportName, read] = source?.nodes.find(([each]) => each === (reference?.exportName ?? "default")) ?? [];
+    // A type error may be why the export is not seen as a node.
+    const explained =
+      source?.broken || (source?.findings.length && source.otherExports.includes(reference?.exportName ?? "default"));
+    if (reference && source && !read && !explained) findings.push(noSuchNode(name, reference, source, manifest));
+    const code = reference && exportName !== undefined && read ? { file: reference.file, exportName, read } : undefined;
+    const schedule = resolveSchedule(read?.options ?? {}, overridesOf(name, entry, manifest, findings));
+    return { name, process: entry.process ?? DEFAULT_PROCESS, entry, code, schedule, subs: [], pubs: [] };
+  });
+}
+
+/** With `loose` files, each is a process. */
+export function exportedNodes(
+  entries: Entries,
+  sources: Sources,
+  loose: readonly LooseFile[] | undefined,
+  findings: Finding[],
+): GraphNode[] {
+  const exports = entries.discovered.flatMap((file) => {
+    const source = sources.files.get(file);
+    if (
+      source?.nodes.length === 0 &&
+      source.findings.length === 0 &&
+      !source.broken &&
+      loose?.some((it) => it.named && it.file === file)
+    ) {
+      findings.push({
+        code: "invalid-value",
+        message: `${file} exports no node; add \`export default node({ … })\``,
+        at: startOf(file),
+      });
+    }
+    return (source?.nodes ?? []).map(([exportName, read]) => ({ file, exportName, read }));
+  });
+  // One definition is one node, named where it is defined, and by a name in preference to `default`.
+  const rank = ({ read, exportName }: (typeof exports)[number]): number =>
+    (read.local ? 0 : 2) + (exportName === "default" ? 1 : 0);
+  const chosen = new Map<unknown, (typeof exports)[number]>();
+  for (const code of exports) {
+    const identity = code.read.identity < 0 ? code : code.read.identity;
+    if (rank(code) < rank(chosen.get(identity) ?? code) || !chosen.has(identity)) chosen.set(identity, code);
+  }
+  const nodes = new Map<string, GraphNode>();
+  for (const code of chosen.values()) {
+    const name = code.exportName === "default" ? stemOf(code.file) : toName(code.exportName);
+    const first = nodes.get(name)?.code;
+    if (first) {
+      const related = [{ at: first.read.at, message: "the other is here" }];
+      findings.push({
+        code: "duplicate-node",
+        message: `two nodes would be called \`${name}\``,
+        at: code.read.at,
+        related,
+      });
+      continue;
+    }
+    const namesake = entries.discovered.some((file) => file !== code.file && stemOf(file) === stemOf(code.file));
+    const process = !loose ? DEFAULT_PROCESS : namesake ? toName(code.file.replaceAll("/", "-")) : stemOf(code.file);
+    nodes.set(name, { name, process, code, schedule: resolveSchedule(code.read.options), subs: [], pubs: [] });
+  }
+  return [...nodes.values()];
+}

@@ -1,0 +1,20 @@
+import type { Rule } from "../model.ts";
+import { asyncTick } from "./async-tick.ts";
+import { deprecatedKey } from "./deprecated-key.ts";
+import { noPublisher } from "./no-publisher.ts";
+import { sharedFate } from "./shared-fate.ts";
+import { topicTypeMismatch } from "./topic-type-mismatch.ts";
+import { unknownProcess } from "./unknown-process.ts";
+import { unknownTopic } from "./unknown-topic.ts";
+import { wakeUp } from "./wake-up.ts";
+
+export const RULES: readonly Rule[] = [
+  unknownTopic,
+  unknownProcess,
+  topicTypeMismatch,
+  noPublisher,
+  wakeUp,
+  asyncTick,
+  sharedFate,
+  deprecatedKey,
+];

@@ -1,0 +1,57 @@
+import { didYouMean, nearest } from "../../../schema/suggest.ts";
+import { type Finding, replaceWith } from "../../diagnostics/finding.ts";
+import { type Graph, type GraphPort, type GraphTopic, placeOf, type Rule, titleOf } from "../model.ts";
+
+const isExternal = ({ settings }: GraphTopic): boolean =>
+  settings?.entry.external === true || settings?.entry.endpoint !== undefined;
+
+function settingsLost({ manifest }: Graph, { name, settings }: GraphTopic): boolean {
+  if (!manifest) return false;
+  const unquoted = name.split(".")[0] as string;
+  const paths = [
+    ["topics"],
+    ["topics", unquoted],
+    ...[[], ["external"], ["endpoint"]].map((key) => ["topics", settings?.key ?? name, ...key]),
+  ];
+  return paths.some((path) => manifest.damaged(...path));
+}
+
+function report(graph: Graph, topic: GraphTopic, first: GraphPort, others: GraphPort[]): Finding {
+  const fed = [...graph.topics.values()].filter((other) => other.publishers.length > 0 || isExternal(other));
+  const fitting = fed.filter((other) => other.reference?.shape === first.shape);
+  const near = (topics: GraphTopic[]): string | undefined =>
+    nearest(
+      topic.name,
+      topics.map((other) => other.name),
+    );
+  const [at, slip] = [placeOf(first), near(fitting) ?? near(fed)];
+  const unread = fitting.filter(
+    (other) => other.subscribers.length === 0 && other.publishers.every((port) => port.node !== first.node),
+  );
+  const meant = graph.topics.get(slip ?? (unread.length === 1 ? (unread[0]?.name ?? "") : ""));
+  const publisher = meant?.publishers[0];
+  const hint =
+    didYouMean(meant?.name) ||
+    "\nif another program publishes it, set `external = true` under [topics]; if nothing need, make the port optional(…)";
+  return {
+    code: "no-publisher",
+    message: `nothing publishes \`${topic.name}\`, which \`${titleOf(first)}\` needs${hint}`,
+    at,
+    related: [
+      ...(publisher
+        ? [{ at: placeOf(publisher), message: `\`${titleOf(publisher)}\` publishes \`${meant?.name}\`` }]
+        : []),
+      ...others.map((port) => ({ at: placeOf(port), message: `\`${titleOf(port)}\` needs it too` })),
+    ],
+    // If nobody reads the other name, the slip may as well be the publisher's.
+    fix: first.wiredAt && slip && others.length === 0 ? replaceWith(at, JSON.stringify(slip)) : undefined,
+  };
+}
+
+/** One finding for a topic, however many ports wait for it. */
+export const noPublisher: Rule = (graph) =>
+  [...graph.topics.values()].flatMap((topic) => {
+    const [first, ...others] = topic.subscribers.filter((port) => !port.optional && !port.doubtful);
+    if (!first || graph.loose || topic.publishers.length > 0 || isExternal(topic)) return [];
+    return graph.mayBeUsed(topic.name) || settingsLost(graph, topic) ? [] : report(graph, topic, first, others);
+  });

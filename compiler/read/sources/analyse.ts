@@ -1,0 +1,171 @@
+/** Type-checks a project's sources, and reads every node that they export. This is the slow path that the cache spares. */
+import { ts } from "ts-morph";
+import { MAX_FILE_BYTES } from "../../../schema/encoding.ts";
+import type { Finding, Span } from "../../diagnostics/finding.ts";
+import { inPackage } from "../../install.ts";
+import { type ProjectFiles, startOf, withSlashes } from "../files.ts";
+import { Evaluator } from "./evaluate.ts";
+import type { SourceFile, Sources } from "./model.ts";
+import { Mutations, targetOf } from "./mutations.ts";
+import { type Places, readNode, TypeTable } from "./nodes.ts";
+import type { Observation } from "./observed.ts";
+import { createProgram, type TypedProgram } from "./program.ts";
+import { syntaxError, toFinding, typeErrors } from "./type-errors.ts";
+
+const blank = (findings: Finding[]): SourceFile => ({
+  nodes: [],
+  otherExports: [],
+  imports: [],
+  broken: findings.length > 0,
+  importsParams: false,
+  findings,
+});
+
+/** The names in its imports, static and dynamic. TypeScript has them listed already, though not in its public types. */
+const specifiersOf = (source: ts.SourceFile): readonly ts.StringLiteralLike[] =>
+  (source as { imports?: readonly ts.StringLiteralLike[] }).imports ?? [];
+
+function outline(files: ProjectFiles, typed: TypedProgram, source: ts.SourceFile): SourceFile {
+  const checker = typed.program.getTypeChecker();
+  const error = syntaxError(files, typed, source);
+  const imported = specifiersOf(source).flatMap((specifier) => {
+    const declaration = specifier.pos >= 0 ? checker.getSymbolAtLocation(specifier)?.valueDeclaration : undefined;
+    return declaration && ts.isSourceFile(declaration) && typed.isOwn(declaration)
+      ? files.relative(declaration.fileName)
+      : [];
+  });
+  const importsParams = specifiersOf(source).some(({ text }) => text === "horus-ts") && /\bParams\b/.test(source.text);
+  return { ...blank(error ? [error] : []), imports: imported, importsParams };
+}
+
+/** A file that imports a broken one would only repeat its errors. */
+function spreadBreakage(outlines: ReadonlyMap<string, SourceFile>): void {
+  const broken = new Set([...outlines].filter(([, file]) => file.broken).map(([name]) => name));
+  for (const name of broken) {
+    for (const [importer, file] of outlines) {
+      if (!file.imports.includes(name)) continue;
+      file.broken = true;
+      broken.add(importer);
+    }
+  }
+}
+
+function exportSpan(symbol: ts.Symbol, places: Places): Span | undefined {
+  const [declaration] = symbol.declarations ?? [];
+  const keyword = declaration && ts.isExportAssignment(declaration) ? declaration.getChildAt(1) : undefined;
+  return places.spanOf(keyword ?? ts.getNameOfDeclaration(declaration));
+}
+
+function readExports(
+  typed: TypedProgram,
+  source: ts.SourceFile,
+  into: SourceFile,
+  evaluator: Evaluator,
+  places: Places,
+  types: TypeTable,
+): void {
+  const checker = typed.program.getTypeChecker();
+  const module = source.isDeclarationFile ? undefined : checker.getSymbolAtLocation(source);
+  for (const symbol of module ? checker.getExportsOfModule(module) : []) {
+    const target = targetOf(checker, symbol) as ts.Symbol;
+    const type = target.flags & ts.SymbolFlags.Value ? checker.getTypeOfSymbol(target) : undefined;
+    const certain = type !== undefined && checker.getNonNullableType(type).getProperty("horusNode") !== undefined;
+    const possible = certain || (type !== undefined && (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) !== 0);
+    const at = exportSpan(symbol, places) ?? { ...(places.spanOf(source) as Span), start: 0, end: 0 };
+    evaluator.resetSteps();
+    const value = () => evaluator.bindings.ofSymbol(symbol, evaluator.bindings.modules);
+    const node = possible ? readNode(value, at, certain, places, types) : undefined;
+    if (node) into.nodes.push([symbol.name, { ...node, local: target.valueDeclaration?.getSourceFile() === source }]);
+    else into.otherExports.push(symbol.name);
+  }
+}
+
+function analyseProgram(files: ProjectFiles, typed: TypedProgram, ambient: readonly string[]): Sources {
+  const { program } = typed;
+  const own = new Map(
+    program
+      .getSourceFiles()
+      .filter(typed.isOwn)
+      .map((source) => [source, files.relative(source.fileName)]),
+  );
+  const outlines = new Map([...own].map(([source, file]) => [file, outline(files, typed, source)]));
+  for (const [file, { imports }] of outlines) if (!ambient.includes(file)) imports.push(...ambient);
+  spreadBreakage(outlines);
+  const sound = [...own]
+    .map(([source, file]) => [source, outlines.get(file) as SourceFile] as const)
+    .filter(([, it]) => !it.broken);
+  for (const [source, file] of sound) file.findings = typeErrors(files, typed, source);
+
+  const places: Places = {
+    spanOf(node) {
+      const file = node && own.get(node.getSourceFile());
+      return node && file !== undefined ? { file, start: node.getStart(), end: node.getEnd() } : undefined;
+    },
+    hasTypeError(node) {
+      const findings = outlines.get(own.get(node.getSourceFile()) ?? "")?.findings ?? [];
+      return findings.some(({ at }) => at.start < node.getEnd() && at.end > node.getStart());
+    },
+  };
+  const mutations = new Mutations(
+    program.getTypeChecker(),
+    program.getSourceFiles().filter((source) => !source.isDeclarationFile),
+  );
+  const evaluator = new Evaluator(
+    program,
+    mutations,
+    (source) => own.has(source),
+    withSlashes(inPackage("dist/types/")),
+  );
+  const types = new TypeTable();
+  for (const [source, file] of sound) readExports(typed, source, file, evaluator, places, types);
+  // Codes from 1000 to 1999 are TypeScript's syntax errors.
+  const configFindings = typed.configErrors.map((error) =>
+    toFinding(files, typed, error, error.code < 2000 ? "syntax" : "invalid-value"),
+  );
+  const [unparsed] = configFindings.filter(({ code }) => code === "syntax");
+  return { types: types.shapes, files: outlines, findings: unparsed ? [unparsed] : configFindings };
+}
+
+export function analyse(
+  files: ProjectFiles,
+  entries: readonly string[],
+  ambient: readonly string[],
+): { sources: Sources; observations: Observation[] } {
+  const readable = (file: string): boolean => (files.host.stat(files.absolute(file))?.size ?? 0) <= MAX_FILE_BYTES;
+  const unread = (file: string): SourceFile => blank([files.read(file).finding ?? tooDeep(file)]);
+  try {
+    const typed = createProgram(files, [...entries.filter(readable), ...ambient]);
+    const sources = analyseProgram(files, typed, ambient);
+    for (const entry of entries.filter((file) => !sources.files.has(file))) {
+      typed.observer.read(files.absolute(entry));
+      sources.files.set(entry, unread(entry));
+    }
+    return { sources, observations: typed.observer.observations };
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    // TypeScript recurses once for each level of nesting.
+    const culprit = entries.find((file) => overflows(files, file)) ?? (entries[0] as string);
+    const outcome = entries.map(
+      (file) => [file, file === culprit ? unread(file) : { ...blank([]), broken: true }] as const,
+    );
+    return {
+      sources: { types: [], files: new Map(outcome), findings: [] },
+      observations: [["kind", ".", "never cached"]],
+    };
+  }
+}
+
+function overflows(files: ProjectFiles, file: string): boolean {
+  try {
+    ts.createSourceFile(file, files.read(file).text, ts.ScriptTarget.Latest, true);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+const tooDeep = (file: string): Finding => ({
+  code: "limit-exceeded",
+  message: "this file, or one that it imports, is nested too deeply for TypeScript to read",
+  at: startOf(file),
+});

@@ -1,0 +1,64 @@
+/** What is read from sources. It is plain data, so it can be cached, and used with no TypeScript loaded. */
+import type { NodeOptions } from "../../../schema/options.ts";
+import type { PlannedSpec } from "../../../schema/plan.ts";
+import type { Shape } from "../../../schema/shape.ts";
+import type { Finding, Span } from "../../diagnostics/finding.ts";
+
+export interface SourcePort {
+  name: string;
+  at: Span;
+  /** An index into `Sources.types`; left out when the type could not be read. */
+  type?: number;
+  optional: boolean;
+}
+
+export interface SourceParam {
+  name: string;
+  at: Span;
+  /** Left out when the declaration could not be read, or is wrong. */
+  spec?: PlannedSpec;
+}
+
+export interface SourceNode {
+  /** The same for every export of one definition. */
+  identity: number;
+  /** Whether this file defines it, and does not just pass it on. */
+  local: boolean;
+  at: Span;
+  subs: SourcePort[];
+  pubs: SourcePort[];
+  params: SourceParam[];
+  /** What could not be read in full, so that nothing is concluded from its gaps. */
+  unread: ("subs" | "pubs" | "params")[];
+  options: NodeOptions;
+  optionsAt: Partial<Record<keyof NodeOptions, Span>>;
+  /** Where its tick is marked `async`. */
+  asyncTick?: Span;
+  /** Reported only if the project uses the node. */
+  findings: Finding[];
+}
+
+export interface SourceFile {
+  nodes: [exportName: string, node: SourceNode][];
+  otherExports: string[];
+  /** The project's own files that it imports. */
+  imports: string[];
+  /** Whether it, or a file that it imports, does not parse. Then its exports are unknown. */
+  broken: boolean;
+  importsParams: boolean;
+  findings: Finding[];
+}
+
+export interface Sources {
+  types: Shape[];
+  files: Map<string, SourceFile>;
+  /** About tsconfig.json. */
+  findings: Finding[];
+}
+
+/** These files, and all that they import. */
+export function reachableFrom(sources: Sources, entries: Iterable<string>): SourceFile[] {
+  const reached = new Set(entries);
+  for (const file of reached) for (const imported of sources.files.get(file)?.imports ?? []) reached.add(imported);
+  return [...reached].flatMap((file) => sources.files.get(file) ?? []);
+}

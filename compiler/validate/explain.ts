@@ -1,0 +1,148 @@
+/** Says in a user's words what a JSON Schema keyword refused. */
+import { durationNs } from "../../schema/options.ts";
+import { numberFromText, scalarText, withDecimalPoint } from "../../schema/params.ts";
+import { didYouMean, listOf, nearest } from "../../schema/suggest.ts";
+import { type Finding, replaceWith } from "../diagnostics/finding.ts";
+import { type Document, isTable, type Path } from "../read/document.ts";
+import type { Schema, SchemaError } from "./validators.js";
+
+const TYPE_NAMES: Readonly<Record<string, string>> = {
+  string: "text",
+  number: "a number",
+  integer: "a whole number",
+  boolean: "true or false",
+  object: "a table",
+  array: "a list",
+};
+
+export const dotted = (path: Path): string =>
+  path
+    .map((part) =>
+      typeof part === "number" ? `[${part}]` : /^[\w-]+$/.test(part) ? `.${part}` : `.${JSON.stringify(part)}`,
+    )
+    .join("")
+    .replace(/^\./, "");
+
+export const inTable = (path: Path): string => (path.length === 0 ? "at the top level" : `in \`${dotted(path)}\``);
+
+function found(value: unknown): string {
+  if (Array.isArray(value)) return "a list";
+  if (isTable(value)) return "a table";
+  return typeof value === "string"
+    ? JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value)
+    : String(value ?? "empty");
+}
+
+function rangeOf({ minimum, exclusiveMinimum, maximum }: Schema): string {
+  if (minimum !== undefined && maximum !== undefined) return `from ${minimum} to ${maximum}`;
+  const low =
+    exclusiveMinimum !== undefined ? `above ${exclusiveMinimum}` : minimum !== undefined ? `at least ${minimum}` : "";
+  return [low, maximum !== undefined && `at most ${maximum}`].filter(Boolean).join(" and ");
+}
+
+interface Complaint {
+  wanted: string;
+  /** What to say after it, and the text to put in the value's place. */
+  hint?: string;
+  mended?: string;
+}
+
+function wrongType({ params, data, parentSchema }: SchemaError, typed: string | undefined): Complaint {
+  const types = [params.type].flat() as string[];
+  const wanted = parentSchema.patternErrorMessage ?? types.map((type) => TYPE_NAMES[type]).join(" or ");
+  const write = (mended: string, cause = ""): Complaint => ({ wanted, hint: `${cause}; write ${mended}`, mended });
+  if (typeof data === "string" && (types.includes("number") || types.includes("integer"))) {
+    const pointed = withDecimalPoint(data);
+    if (pointed) return write(pointed, ", which has a decimal comma");
+    if (numberFromText(data) !== undefined) return write(String(numberFromText(data)));
+  }
+  if (typeof data === "string" && types.includes("boolean") && /^(true|false|yes|no)$/i.test(data))
+    return write(String(/^[ty]/i.test(data)));
+  if (typeof data === "string" && types.includes("array")) return write(`[${JSON.stringify(data)}]`);
+  if (typeof data !== "object" && typed && types.includes("string") && !parentSchema.patternErrorMessage)
+    return write(`"${typed}"`);
+  return { wanted };
+}
+
+function wrongText({ data, parentSchema }: SchemaError): Complaint {
+  const [wanted, text] = [parentSchema.patternErrorMessage ?? "text of another form", String(data)];
+  const pointed = text.replace(/(?<=\d),(?=\d)/, ".");
+  if (pointed !== text && durationNs(pointed))
+    return { wanted, hint: `, which has a decimal comma; write "${pointed}"`, mended: `"${pointed}"` };
+  return { wanted };
+}
+
+function wrongCount({ parentSchema: { minItems, maxItems } }: SchemaError, source: string): Complaint {
+  const wanted = minItems === maxItems ? `a list of ${minItems} items` : `a list of at least ${minItems ?? 0} item`;
+  const mended = source.replace(/(?<=\d),(?=\d)/g, ".");
+  // `[0,0, -9,81, 0,0]` is six numbers to TOML.
+  if (mended === source || mended.split(",").length !== maxItems) return { wanted };
+  return { wanted, hint: `, which has decimal commas; write ${mended}`, mended };
+}
+
+function complaintOf(error: SchemaError, document: Document, path: Path): Complaint {
+  const { start, end } = document.value(path);
+  switch (error.keyword) {
+    case "type":
+      return wrongType(error, scalarText(document.written(path)));
+    case "enum": {
+      const options = (error.params.allowedValues as unknown[]).map(String);
+      const meant = nearest(String(error.data), options);
+      return { wanted: listOf(options), hint: didYouMean(meant), mended: meant && `"${meant}"` };
+    }
+    case "pattern":
+      return wrongText(error);
+    case "not":
+      return { wanted: "another name", hint: ", which is reserved" };
+    case "minLength":
+      return { wanted: "some text" };
+    case "minItems":
+    case "maxItems":
+      return wrongCount(error, document.text.slice(start, end));
+    default:
+      return { wanted: rangeOf(error.parentSchema) };
+  }
+}
+
+export function invalidValue(error: SchemaError, document: Document, path: Path): Finding {
+  const at = document.value(path);
+  const { wanted, hint = "", mended } = complaintOf(error, document, path);
+  const value = error.keyword.endsWith("Items") ? `one of ${(error.data as unknown[]).length}` : found(error.data);
+  const subject =
+    path.length === 0 ? "the file" : `\`${dotted(path.slice(typeof path.at(-1) === "number" ? -2 : -1))}\``;
+  return {
+    code: "invalid-value",
+    message: `${subject} must be ${wanted}, not ${value}${hint}`,
+    at,
+    fix: replaceWith(at, mended),
+  };
+}
+
+export function invalidName(error: SchemaError, document: Document, path: Path): Finding {
+  const message = `${found(path.at(-1))} ${inTable(path.slice(0, -1))} must be ${error.parentSchema.patternErrorMessage}`;
+  return { code: "invalid-value", message, at: document.key(path) };
+}
+
+export function unknownKey(
+  document: Document,
+  path: Path,
+  known: readonly string[],
+  meant: string | undefined,
+): Finding {
+  const [at, key] = [document.key(path), String(path.at(-1))];
+  const dottedTopic = path.length === 3 && path[0] === "topics" && isTableAt(document, path);
+  const hint = dottedTopic
+    ? `; a topic's name needs quotes when it has dots: [topics."${path[1]}.${key}"]`
+    : didYouMean(meant) || `; it takes ${listOf(known, "and")}`;
+  return {
+    code: "unknown-key",
+    message: `unknown key \`${key}\` ${inTable(path.slice(0, -1))}${hint}`,
+    at,
+    fix: replaceWith(at, meant),
+  };
+}
+
+function isTableAt(document: Document, path: Path): boolean {
+  const written = document.written(path);
+  return isTable(written) && "table" in written;
+}

@@ -1,0 +1,95 @@
+/** Bundles the package into dist/. Few files and no needless module loading are what make it start quickly. */
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
+
+/** `import` of one of Node's modules evaluates all its lazy parts. This takes only what is used, when it is. */
+const builtins: Plugin = {
+  name: "builtins",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(node:.*|process|buffer)$/ }, ({ path }) => ({
+      namespace: "builtin",
+      path: path.replace("node:", ""),
+    }));
+    onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => {
+      const module = process.getBuiltinModule(path) as object;
+      const members = Object.keys(module).filter((name) => /^[A-Za-z]\w*$/.test(name) && name !== "default");
+      // Marked pure, so that each is dropped unless some code asks for it.
+      const lines = members.map(
+        (name) => `const _${name} = /* @__PURE__ */ pick("${name}"); export { _${name} as ${name} };`,
+      );
+      return {
+        contents: `const pick = (name) => process.getBuiltinModule("node:${path}")[name];\n${lines.join("\n")}`,
+      };
+    });
+  },
+};
+
+const external = (path: string): Plugin => ({
+  name: "horus-ts",
+  setup: ({ onResolve }) => onResolve({ filter: /^horus-ts$/ }, () => ({ path, external: true })),
+});
+
+/** Each bundled package's licence, since the bundles travel without them. */
+function notices(metafiles: readonly Metafile[]): string {
+  const inputs = metafiles.flatMap(({ inputs: each }) => Object.keys(each));
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
+  const licences = [...folders].sort().map((folder) => {
+    const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+    return `${folder.split("node_modules/").at(-1)}\n\n${readFileSync(`${folder}/${file}`, "utf8").trim()}\n`;
+  });
+  return [
+    "horus-ts is under the Apache License 2.0. These files also hold code of the packages below.\n",
+    ...licences,
+  ].join(`\n${"-".repeat(80)}\n`);
+}
+
+export async function bundlePackage(buildId: string): Promise<void> {
+  const { version } = JSON.parse(readFileSync("package.json", "utf8")) as { version: string };
+  const bundle = async (entry: string, outfile: string, options: BuildOptions = {}): Promise<Metafile> => {
+    const { metafile } = await build({
+      entryPoints: [entry],
+      outfile,
+      bundle: true,
+      metafile: true,
+      platform: "node",
+      format: "esm",
+      target: "node20",
+      mainFields: ["module", "main"],
+      // The browser build of `yaml` is the same code as ES modules, which lets the unused parts go.
+      alias: { yaml: "./node_modules/yaml/browser/index.js" },
+      minifyWhitespace: true,
+      minifySyntax: true,
+      legalComments: "none",
+      plugins: [builtins],
+      ...options,
+      define: { HORUS_BUILD_ID: JSON.stringify(buildId), HORUS_VERSION: JSON.stringify(version), ...options.define },
+    });
+    return metafile as Metafile;
+  };
+  const heavy = ["ts-morph", "esbuild"];
+  // As CommonJS, a heavy package is required only when the file that imports it is first used.
+  const commonJs: BuildOptions = {
+    format: "cjs",
+    external: heavy,
+    define: { "import.meta.url": "importMetaUrl" },
+    banner: { js: 'const importMetaUrl = require("node:url").pathToFileURL(__filename).href;' },
+  };
+  const [api, compiler, cli, ...artifact] = await Promise.all([
+    bundle("runtime/index.ts", "dist/runtime/index.mjs", { write: false }),
+    bundle("compiler/index.ts", "dist/compiler.cjs", commonJs),
+    bundle("compiler/cli/main.ts", "dist/horus.cjs", commonJs),
+    bundle("runtime/artifact.ts", "dist/runtime/runtime.mjs"),
+    bundle("runtime/yaml/index.ts", "dist/runtime/params-file.mjs"),
+    bundle("runtime/inspect/index.ts", "dist/runtime/inspect.mjs"),
+    bundle("runtime/msgs/index.ts", "dist/runtime/msgs.mjs", { plugins: [external("./index.mjs")] }),
+    bundle("runtime/testing/index.ts", "dist/runtime/testing.mjs"),
+  ]);
+  const names = Object.values(api.outputs).flatMap((output) => output.exports);
+  writeFileSync("dist/runtime/index.mjs", `export { ${names.join(", ")} } from "./runtime.mjs";\n`);
+  writeFileSync(
+    "dist/compiler.mjs",
+    'import compiler from "./compiler.cjs";\nexport const { build, check } = compiler;\n',
+  );
+  writeFileSync("dist/runtime/NOTICES.txt", notices(artifact));
+  writeFileSync("dist/NOTICES.txt", notices([compiler, cli]));
+}

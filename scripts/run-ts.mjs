@@ -1,0 +1,17 @@
+// Runs a TypeScript file of this checkout, which Node 20 cannot do by itself: node scripts/run-ts.mjs FILE [ARGS]
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build } from "esbuild";
+
+const [entry] = process.argv.splice(2, 1);
+const outfile = resolve("node_modules/.cache/horus", `${entry.replace(/\W/g, "-")}.mjs`);
+await build({
+  entryPoints: [entry],
+  outfile,
+  bundle: true,
+  packages: "external",
+  platform: "node",
+  format: "esm",
+  tsconfigRaw: {},
+});
+await import(pathToFileURL(outfile).href);
