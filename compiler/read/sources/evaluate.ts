@@ -4,7 +4,7 @@
  */
 import { ts } from "ts-morph";
 import { Bindings, type Expressions, type Scope } from "./bindings.ts";
-import { access, bounded, entriesOf, globalNamed, listOf } from "./builtins.ts";
+import { access, bounded, entriesOf, listOf } from "./builtins.ts";
 import { type Mutations, unwrapped } from "./mutations.ts";
 import {
   AT_RUN_TIME,
@@ -149,8 +149,9 @@ export class Evaluator implements Expressions {
         return access(subject, String(primitive(evaluate(node.argumentExpression))));
       if (subject instanceof Callable) return subject.call(this.#items(node.arguments, scope), node);
     }
-    if (ts.isNewExpression(node) && node.expression.getText() === "Array") {
-      return (globalNamed("Array")?.() as Callable).call(this.#items(node.arguments ?? [], scope));
+    if (ts.isNewExpression(node) && ts.isIdentifier(node.expression) && node.expression.text === "Array") {
+      const make = evaluate(node.expression);
+      if (make instanceof Callable) return make.call(this.#items(node.arguments ?? [], scope));
     }
     throw new Unreadable(AT_RUN_TIME);
   }
