@@ -6,10 +6,11 @@ import { inPackage } from "../../install.ts";
 import { type ProjectFiles, startOf, withSlashes } from "../files.ts";
 import { Evaluator } from "./evaluate.ts";
 import type { SourceFile, Sources } from "./model.ts";
-import { Mutations, targetOf } from "./mutations.ts";
+import { Mutations } from "./mutations.ts";
 import { type Places, readNode, TypeTable } from "./nodes.ts";
 import type { Observation } from "./observed.ts";
 import { createProgram, type TypedProgram } from "./program.ts";
+import { targetOf } from "./syntax.ts";
 import { syntaxError, toFinding, typeErrors } from "./type-errors.ts";
 
 const blank = (findings: Finding[]): SourceFile => ({

@@ -2,7 +2,8 @@
 import { ts } from "ts-morph";
 import { access, entriesOf, globalNamed, listOf } from "./builtins.ts";
 import { intrinsicNamed } from "./intrinsics.ts";
-import { type Mutation, type Mutations, symbolOf, targetOf } from "./mutations.ts";
+import type { Mutations } from "./mutations.ts";
+import { symbolOf, targetOf } from "./syntax.ts";
 import { AT_RUN_TIME, Cell, List, Table, Unreadable, type Value } from "./values.ts";
 
 /** One call of a function, or with no `owner` the level of modules. */
@@ -17,20 +18,6 @@ export interface Expressions {
   evaluate(expression: ts.Expression, scope: Scope): Value;
   closure(declaration: ts.FunctionLikeDeclaration, scope: Scope): Value;
   keyOf(name: ts.PropertyName, scope: Scope): string;
-}
-
-function changed(at: ts.Node): never {
-  throw Object.assign(new Unreadable("is changed after it is declared"), {
-    related: { node: at, message: "changed here" },
-  });
-}
-
-/** The value, with whatever the mutation may reach made unreadable. */
-function spoiled(value: Value, { path: [name, ...path], at }: Mutation): Value {
-  if (name === undefined || !(value instanceof Table)) return changed(at);
-  const member = value.members.get(name);
-  const cell = new Cell(() => spoiled(member?.get(), { path, at }), member?.node, member?.key ?? at);
-  return new Table([...value.members, [name, cell]], value.partial);
 }
 
 export class Bindings {
@@ -82,9 +69,7 @@ export class Bindings {
   #cell(declaration: ts.Node, scope: Scope, symbol?: ts.Symbol): Cell {
     let cell = scope.cells.get(declaration);
     if (!cell) {
-      cell = new Cell(() =>
-        this.#mutations.of(declaration).reduce<Value>(spoiled, this.#declared(declaration, scope, symbol)),
-      );
+      cell = new Cell(() => this.#mutations.after(declaration, this.#declared(declaration, scope, symbol)));
       scope.cells.set(declaration, cell);
     }
     return cell;
@@ -167,10 +152,12 @@ export class Bindings {
       return [this.#expressions.keyOf(member.name, this.modules), new Cell(read, member.initializer, member.name)];
     });
     // A numeric enum also maps each number back to its name.
-    return new Table(
-      members,
-      declaration.members.some((member) => typeof this.#checker.getConstantValue(member) !== "string"),
-    );
+    const names = declaration.members.flatMap((member, index): [string, Cell][] => {
+      const value = this.#checker.getConstantValue(member);
+      return typeof value === "number" ? [[String(value), Cell.of(members[index]?.[0])]] : [];
+    });
+    const computed = declaration.members.some((member) => this.#checker.getConstantValue(member) === undefined);
+    return new Table([...members, ...names], computed);
   }
 
   #statics(declaration: ts.ClassDeclaration, scope: Scope): Table {

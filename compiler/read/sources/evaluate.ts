@@ -5,7 +5,8 @@
 import { ts } from "ts-morph";
 import { Bindings, type Expressions, type Scope } from "./bindings.ts";
 import { access, bounded, entriesOf, listOf } from "./builtins.ts";
-import { type Mutations, unwrapped } from "./mutations.ts";
+import type { Mutations } from "./mutations.ts";
+import { unwrapped } from "./syntax.ts";
 import {
   AT_RUN_TIME,
   Callable,
@@ -214,6 +215,12 @@ export class Evaluator implements Expressions {
     const members = node.properties.flatMap((property): [string, Cell][] => {
       if (ts.isSpreadAssignment(property)) return this.#spread(property.expression, scope, entriesOf);
       const key = this.keyOf(property.name, scope);
+      if (key === "__proto__")
+        throw new Unreadable(
+          "`__proto__` sets an object's prototype; choose another name",
+          property.name,
+          "invalid-value",
+        );
       if (ts.isPropertyAssignment(property)) return [[key, this.#lazy(property.initializer, scope, property.name)]];
       if (ts.isShorthandPropertyAssignment(property)) return [[key, this.#lazy(property.name, scope, property.name)]];
       if (ts.isSetAccessor(property)) return [];

@@ -1,7 +1,7 @@
 /** Reads a node's ports, params and options. Each is read apart, so one that cannot be hides nothing about the rest. */
 import { ts } from "ts-morph";
 import { toPlanned } from "../../../runtime/core/params/declarations.ts";
-import { isTopicName, TOPIC_RULE } from "../../../schema/names.ts";
+import { isName, isTopicName, NAME_RULE, TOPIC_RULE } from "../../../schema/names.ts";
 import { OPTION_NAMES, OPTION_RULES } from "../../../schema/options.ts";
 import type { ParamSpec } from "../../../schema/params.ts";
 import { describe, type Shape } from "../../../schema/shape.ts";
@@ -115,6 +115,7 @@ class NodeReader {
   }
 
   #param(name: string, cell: Cell): SourceParam {
+    if (!isName(name)) this.#invalid(`a param's name must be ${NAME_RULE}`, cell, cell.key);
     const spec = this.attempt(`the param \`${name}\``, cell, () => {
       const found = tokenIn<ParamSpec>(cell.get(), "spec");
       if (found) return toPlanned(found);
@@ -140,6 +141,10 @@ class NodeReader {
     }
     this.node.subs = subs.map(([name, cell]) => this.#port(name, cell));
     this.node.pubs = pubs.map(([name, cell]) => this.#port(name, cell));
+    for (const [index, [, cell]] of pubs.entries()) {
+      const { type, optional } = this.node.pubs[index] as SourcePort;
+      if (optional && type !== undefined) this.#invalid("only a subscription can be optional(…)", cell);
+    }
     this.node.params = params.map(([name, cell]) => this.#param(name, cell));
   }
 

@@ -3,6 +3,7 @@ import { ts } from "ts-morph";
 import { MAX_FILE_BYTES } from "../../../schema/encoding.ts";
 import { type Finding, replaceWith, type Span } from "../../diagnostics/finding.ts";
 import { type ProjectFiles, startOf } from "../files.ts";
+import { withoutEchoes } from "./echoes.ts";
 import { TSCONFIG, type TypedProgram } from "./program.ts";
 
 /** "Could not find a declaration file". Without a tsconfig.json to ask for more, a package with no types is `any`. */
@@ -49,11 +50,13 @@ export function syntaxError(files: ProjectFiles, typed: TypedProgram, source: ts
 }
 
 export function typeErrors(files: ProjectFiles, typed: TypedProgram, source: ts.SourceFile): Finding[] {
-  return typed.program
+  const errors = typed.program
     .getSemanticDiagnostics(source)
     .filter(
       ({ category, code }) =>
         category === ts.DiagnosticCategory.Error && (typed.hasTsconfig || code !== UNTYPED_PACKAGE),
-    )
-    .map((error) => toFinding(files, typed, error, "type-error"));
+    );
+  return withoutEchoes(typed.program.getTypeChecker(), source, errors).map((error) =>
+    toFinding(files, typed, error, "type-error"),
+  );
 }

@@ -60,7 +60,9 @@ export class Table {
   readonly partial: boolean;
 
   constructor(members: Iterable<readonly [string, Cell]> = [], partial = false) {
-    this.members = new Map(members);
+    // JavaScript lists the keys that are indices first, and in order.
+    const rank = ([key]: readonly [string, Cell]): number => (/^(0|[1-9]\d{0,8})$/.test(key) ? Number(key) : 2 ** 32);
+    this.members = new Map([...members].sort((left, right) => rank(left) - rank(right)));
     this.partial = partial;
   }
 

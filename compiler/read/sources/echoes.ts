@@ -1,0 +1,85 @@
+/** A node's hooks get their types from its declaration, so one mistake there would come back as an error in each use. */
+import { ts } from "ts-morph";
+import { nearest } from "../../../schema/suggest.ts";
+import { declarationOf, descendants, literalName, symbolOf, targetOf, unwrapped } from "./syntax.ts";
+
+/** From a key of the declaration to the member of a hook's context that it types. */
+const TYPED_BY = new Map([
+  ["subs", "subs"],
+  ["pubs", "pubs"],
+  ["params", "params"],
+  ["init", "state"],
+]);
+/** "Parameter" and "Binding element implicitly has an 'any' type". */
+const IMPLICIT_ANY = [7006, 7031];
+
+const within = ({ start = -1 }: ts.Diagnostic, node: ts.Node | undefined): boolean =>
+  node !== undefined && start >= node.getStart() && start < node.getEnd();
+
+function declarationsIn(checker: ts.TypeChecker, source: ts.SourceFile): ts.ObjectLiteralExpression[] {
+  return descendants(source).flatMap((call) => {
+    const [given] = ts.isCallExpression(call) ? call.arguments.map(unwrapped) : [];
+    if (!given || !ts.isObjectLiteralExpression(given) || !ts.isCallExpression(call)) return [];
+    return targetOf(checker, symbolOf(checker, call.expression))?.name === "node" ? [given] : [];
+  });
+}
+
+/** The members of the context whose types a mistake has spoilt. */
+function spoiltIn(
+  checker: ts.TypeChecker,
+  { properties }: ts.ObjectLiteralExpression,
+  errors: readonly ts.Diagnostic[],
+): string[] {
+  const isUnresolved = (member: ts.Node): boolean =>
+    ts.isPropertyAssignment(member) && (checker.getTypeAtLocation(member.initializer).flags & ts.TypeFlags.Any) !== 0;
+  return properties.flatMap((property) => {
+    const key = literalName(property.name) ?? "";
+    if (!TYPED_BY.has(key)) {
+      const misspelt = errors.some((error) => within(error, property.name));
+      return (misspelt && TYPED_BY.get(nearest(key, TYPED_BY.keys()) ?? "")) || [];
+    }
+    const wrong = errors.some((error) => within(error, property)) || descendants(property).some(isUnresolved);
+    return wrong && key !== "init" ? key : [];
+  });
+}
+
+/** Whether the code uses one of these members of the context, or a variable that is made from one. */
+function uses(checker: ts.TypeChecker, code: ts.Node, members: readonly string[], seen = new Set<ts.Node>()): boolean {
+  return descendants(code, (node) => !ts.isBlock(node)).some((node) => {
+    if (!ts.isIdentifier(node)) return false;
+    if (members.includes(node.text)) return true;
+    const made = ts.findAncestor(
+      declarationOf(checker, node),
+      (it) => !ts.isBindingElement(it) && !ts.isBindingName(it),
+    );
+    if (!made || !ts.isVariableDeclaration(made) || seen.has(made)) return false;
+    const loop = made.parent.parent;
+    const origin = ts.isForOfStatement(loop) ? loop.expression : made.initializer;
+    return origin !== undefined && uses(checker, origin, members, seen.add(made));
+  });
+}
+
+/** The errors, less those that only repeat a mistake in a node's declaration. */
+export function withoutEchoes(
+  checker: ts.TypeChecker,
+  source: ts.SourceFile,
+  errors: readonly ts.Diagnostic[],
+): readonly ts.Diagnostic[] {
+  if (errors.length < 2) return errors;
+  const echoes = new Set<ts.Diagnostic>();
+  for (const declaration of declarationsIn(checker, source)) {
+    const spoilt = spoiltIn(checker, declaration, errors);
+    for (const hook of declaration.properties) {
+      const code = ts.isPropertyAssignment(hook) ? unwrapped(hook.initializer) : hook;
+      if (!ts.isFunctionLike(code)) continue;
+      const misspelt = errors.some((error) => within(error, hook.name));
+      for (const error of errors.filter((each) => within(each, code) && !within(each, hook.name))) {
+        const innermost = descendants(code, (node) => within(error, node)).findLast((node) => within(error, node));
+        const statement = ts.findAncestor(innermost, (node) => ts.isStatement(node) || node === code) ?? code;
+        if ((misspelt && IMPLICIT_ANY.includes(error.code)) || uses(checker, statement, spoilt)) echoes.add(error);
+      }
+    }
+  }
+  // A port may be `any` with no mistake behind it, and then nothing else says that the file is wrong.
+  return echoes.size < errors.length ? errors.filter((error) => !echoes.has(error)) : errors;
+}
