@@ -107,9 +107,9 @@ export const OPTION_RULES: Readonly<Record<keyof NodeOptions, (value: unknown) =
     typeof value === "number" && value > 0 && value <= MAX_RATE ? undefined : `a number above 0 and up to ${MAX_RATE}`,
   on: (value) => (typeof value === "string" ? undefined : "the name of a subscription"),
   order: (value) =>
-    isWhole(value, -(2 ** 31)) || Object.hasOwn(PRIORITIES, value as string)
+    (isWhole(value, -(2 ** 31)) && (value as number) < 2 ** 31) || Object.hasOwn(PRIORITIES, value as string)
       ? undefined
-      : `a whole number, or ${listOf(Object.keys(PRIORITIES))}`,
+      : `a whole number of 32 bits, or ${listOf(Object.keys(PRIORITIES))}`,
   budget: duration,
   deadline: duration,
   onMiss: oneOf(MISS_POLICIES),

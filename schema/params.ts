@@ -69,6 +69,20 @@ export function withDecimalPoint(text: string): string | undefined {
   return text.replace(/[. \u00a0\u202f]/g, "").replace(",", ".");
 }
 
+/**
+ * `[0,5, 1,5]` parses as four numbers. The spaces say that it is two, unless the commas are so few that they may be
+ * carelessness, as in `[1,2, 3]`.
+ */
+export function decimalCommasIn(list: string): ParamProblem | undefined {
+  const groups = /^\[(.*)\]$/s.exec(list)?.[1]?.trim().split(/,\s+/) ?? [];
+  if (groups.length < 2 || !groups.every((group) => /^[-+]?\d+(,\d+)?$/.test(group))) return undefined;
+  const pairs = groups.filter((group) => group.includes(","));
+  if (pairs.length < 2 && !/^[-+]?0,/.test(pairs[0] ?? "")) return undefined;
+  const suggestion = `[${groups.map((group) => group.replace(",", ".")).join(", ")}]`;
+  const message = `has decimal commas; write ${suggestion}, or put a space after every comma if each is an item`;
+  return { code: "param-type", message, suggestion };
+}
+
 function describeWritten(written: Written): string {
   const text = scalarText(written);
   if (text !== undefined) return text === "" ? "empty" : `\`${text.length > 60 ? `${text.slice(0, 60)}…` : text}\``;

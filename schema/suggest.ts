@@ -35,6 +35,18 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+const isShortFor = (short: string, long: string): boolean =>
+  short.length >= 3 &&
+  short[0] === long[0] &&
+  [...long].reduce((at, letter) => at + Number(letter === short[at]), 0) === short.length;
+
+/** The only candidate that is `word` written shorter or longer, as `src` is `source`. */
+export function respelt(word: string, candidates: Iterable<string>): string | undefined {
+  const folded = fold(word);
+  const [only, other] = [...candidates].filter((it) => isShortFor(folded, fold(it)) || isShortFor(fold(it), folded));
+  return other === undefined && only !== word ? only : undefined;
+}
+
 export const didYouMean = (suggestion: string | undefined): string =>
   suggestion === undefined ? "" : `; did you mean \`${suggestion}\`?`;
 

@@ -32,6 +32,14 @@ function overridesOf(name: string, entry: NodeEntry, manifest: Checked<Manifest>
     findings.push({ code: "invalid-value", message: `\`failure_policy\` must be ${snakeCase(wanted)}`, at });
     failurePolicy = undefined;
   }
+  const orders = order === undefined ? undefined : OPTION_RULES.order(order);
+  if (orders) {
+    findings.push({
+      code: "invalid-value",
+      message: `\`order\` must be ${orders}`,
+      at: manifest.value(["nodes", name, "order"]),
+    });
+  }
   return { rate, on, order, budget, deadline, onMiss: on_miss, failurePolicy, execution, watchdog } as NodeOptions;
 }
 
@@ -62,6 +70,20 @@ function noSuchNode(
   };
 }
 
+/** `[nodes.x.topics]` with a slip in `x` makes a node that has nothing else. */
+function noSource(name: string, entry: NodeEntry, manifest: Checked<Manifest>): Finding {
+  const [keys, nodes] = [Object.keys(entry) as (keyof NodeEntry)[], manifest.data.nodes ?? {}];
+  const takers = Object.keys(nodes).filter((other) => keys.every((key) => nodes[other]?.[key] === undefined));
+  const implied = keys.length > 0 && keys.every((key) => key === "topics" || key === "params");
+  const [meant, path] = [implied ? nearest(name, takers) : undefined, ["nodes", name]];
+  return {
+    code: "missing-key",
+    message: `the key \`source\` is missing in \`nodes.${name}\`${didYouMean(meant)}`,
+    at: manifest.table(path),
+    fix: replaceWith(manifest.key(path), meant),
+  };
+}
+
 export function listedNodes(
   manifest: Checked<Manifest>,
   entries: Entries,
@@ -80,11 +102,7 @@ export function listedNodes(
       (entry.source ?? entry.use) === undefined &&
       ![[], ["source"], ["use"]].some((key) => manifest.damaged(...path, ...key))
     ) {
-      findings.push({
-        code: "missing-key",
-        message: `the key \`source\` is missing in \`nodes.${name}\``,
-        at: manifest.table(path),
-      });
+      findings.push(noSource(name, entry, manifest));
     }
     const reference = entries.references.get(name);
     const source = reference && sources.files.get(reference.file);

@@ -59,5 +59,9 @@ export interface Graph {
 
 export type Rule = (graph: Graph) => Finding[];
 
+/** Whether a mistake may have put the node in the default process. */
+export const processLost = ({ name, entry }: GraphNode, manifest: Checked<Manifest>): boolean =>
+  entry?.process === undefined && (manifest.damaged("nodes", name, "process") || manifest.damaged("nodes", name));
+
 export const placeOf = (port: GraphPort): Span => port.wiredAt?.() ?? port.declaredAt;
 export const titleOf = (port: GraphPort): string => `${port.node.name}.${port.name}`;

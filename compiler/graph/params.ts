@@ -39,19 +39,37 @@ class ParamsCheck {
   }
 
   /** Nested tables, which dotted keys make, name params whose names have dots. */
-  #checkTable(node: GraphNode, table: Record<string, unknown>, parts: readonly string[], values: Values): void {
+  #checkTable(
+    node: GraphNode,
+    table: Record<string, unknown>,
+    parts: readonly string[],
+    values: Values,
+    given = new Set<string>(),
+  ): void {
     const manifest = this.#graph.manifest as NonNullable<Graph["manifest"]>;
     const names = node.code?.read.params.map((param) => param.name) ?? [];
     for (const [part, value] of Object.entries(table)) {
       const [name, path]: [string, Path] = [[...parts, part].join("."), ["nodes", node.name, "params", ...parts, part]];
       const declared = this.declarations.byNode.get(node.name)?.find((each) => each.name === name);
-      if (declared) {
+      if (declared && given.has(name)) {
+        this.findings.push({
+          code: "duplicate-key",
+          message: `the param \`${name}\` is given twice`,
+          at: manifest.key(path),
+        });
+      } else if (declared) {
+        given.add(name);
         // Only a value that must be text, or that is refused, needs its spelling, and that costs a second parse.
         const textual = (declared.spec.items ?? declared.spec.type) === "string" || declared.spec.type === "choice";
         const quick = textual ? undefined : toWritten(value);
         const written =
           quick === undefined || this.declarations.refusal(declared.key, quick) ? manifest.written(path) : quick;
-        const refusal = this.declarations.refusal(declared.key, written);
+        const spelt = Array.isArray(value) && /\d,\d/.test(manifest.text) ? manifest.value(path) : undefined;
+        const refusal = this.declarations.refusal(
+          declared.key,
+          written,
+          spelt && manifest.text.slice(spelt.start, spelt.end),
+        );
         if (!refusal) values.set(declared.key, written);
         else {
           const at = manifest.value(refusal.item === undefined ? path : [...path, refusal.item]);
@@ -68,11 +86,12 @@ class ParamsCheck {
           });
         }
       } else if (isTable(value) && names.some((each) => each.startsWith(`${name}.`))) {
-        this.#checkTable(node, value, [...parts, part], values);
+        this.#checkTable(node, value, [...parts, part], values, given);
       } else if (allParamsKnown(node) && !names.includes(name)) {
         const [meant, at] = [nearest(name, names), manifest.key(path)];
         const hint = didYouMean(meant) || (names.length > 0 ? `; it has ${listOf(names, "and")}` : "");
-        const fix = parts.length === 0 ? replaceWith(at, meant) : undefined;
+        const above = name.slice(0, -part.length);
+        const fix = meant?.startsWith(above) ? replaceWith(at, meant.slice(above.length)) : undefined;
         this.findings.push({
           code: "unknown-param",
           message: `node \`${node.name}\` has no param \`${name}\`${hint}`,

@@ -2,8 +2,9 @@
 import type { Manifest } from "../../schema/files/manifest.ts";
 import { canonicalTopic } from "../../schema/names.ts";
 import type { Restart } from "../../schema/options.ts";
-import { didYouMean, listOf, nearest } from "../../schema/suggest.ts";
+import { didYouMean, listOf, nearest, respelt } from "../../schema/suggest.ts";
 import { type Finding, replaceWith } from "../diagnostics/finding.ts";
+import { isTable } from "../read/document.ts";
 import type { Entries } from "../read/entries.ts";
 import type { LooseFile } from "../read/locate.ts";
 import type { SourcePort, Sources } from "../read/sources/model.ts";
@@ -13,6 +14,17 @@ import { exportedNodes, listedNodes } from "./instances.ts";
 import type { Graph, GraphNode, GraphPort, GraphTopic } from "./model.ts";
 
 const portsKnown = (node: GraphNode): boolean => node.code?.read.unread.every((part) => part === "params") ?? false;
+
+/** Whether its `topics` was left out for a mistake, or may be one of its unknown keys. */
+const wiringLost = ({ name, entry }: GraphNode, manifest: Checked<Manifest> | undefined): boolean =>
+  manifest !== undefined &&
+  (manifest.damaged("nodes", name, "topics") || (manifest.damaged("nodes", name) && entry?.topics === undefined));
+
+/** A node's table in the wrong place, or a table of them under another name. */
+const holdsNode = (value: unknown): boolean =>
+  isTable(value)
+    ? "source" in value || Object.values(value).some(holdsNode)
+    : Array.isArray(value) && value.some(holdsNode);
 
 function wirePorts(
   node: GraphNode,
@@ -25,11 +37,11 @@ function wirePorts(
   const names = [...subs, ...pubs].map((port) => port.name);
   const typed = new Map(Object.entries(node.entry?.topics ?? {}));
   const keys = new Map(names.filter((name) => typed.has(name)).map((name) => [name, name]));
-  let doubtful = manifest !== undefined && (manifest.damaged(...path) || manifest.damaged("nodes", node.name));
+  let doubtful = wiringLost(node, manifest);
   for (const key of typed.keys()) {
     if (!manifest || !portsKnown(node) || names.includes(key)) continue;
     const free = names.filter((name) => !keys.has(name));
-    const meant = nearest(key, free) ?? nearest(key, names);
+    const meant = nearest(key, free) ?? nearest(key, names) ?? respelt(key, free);
     if (meant === undefined) doubtful = true;
     else if (!keys.has(meant)) keys.set(meant, key);
     const at = manifest.key([...path, key]);
@@ -132,11 +144,16 @@ function unknownUsers(
   incomplete: boolean,
 ): Graph["mayBeUsed"] {
   const vague = nodes.filter((node) => !portsKnown(node) || [...node.subs, ...node.pubs].some((port) => port.doubtful));
-  const named = new Set(vague.flatMap((node) => Object.values(node.entry?.topics ?? {}).map(canonicalTopic)));
-  const lostWiring = vague.some(({ name, subs, pubs }) =>
-    [[], ["topics"], ...[...subs, ...pubs].map((port) => ["topics", port.name])].some((path) =>
-      manifest?.damaged("nodes", name, ...path),
+  // A port and its topic may have been written the wrong way round.
+  const named = new Set(
+    vague.flatMap((node) =>
+      Object.entries(node.entry?.topics ?? {})
+        .flat()
+        .map(canonicalTopic),
     ),
+  );
+  const lostWiring = vague.some(
+    (node) => wiringLost(node, manifest) || (manifest?.lostFrom("nodes", node.name, "topics").length ?? 0) > 0,
   );
   const devices = devicesOf(manifest?.data);
   for (const { entry } of devices) {
@@ -171,7 +188,8 @@ export function wire(
   const incomplete =
     entries.otherLanguages.length > 0 ||
     entries.discovered.some((file) => sources.files.get(file)?.broken) ||
-    (manifest !== undefined && (manifest.damaged("nodes") || manifest.lostFrom("nodes").length > 0));
+    (manifest !== undefined &&
+      (manifest.damaged("nodes") || manifest.lostFrom("nodes").length > 0 || manifest.straysIn().some(holdsNode)));
   const restarts = restartsOf(nodes, manifest, findings);
   const mayBeUsed = unknownUsers(nodes, manifest, incomplete);
   return { graph: { manifest, loose: loose !== undefined, nodes, topics, restarts, incomplete, mayBeUsed }, findings };

@@ -3,7 +3,7 @@ import { durationNs } from "../../schema/options.ts";
 import { numberFromText, scalarText, withDecimalPoint } from "../../schema/params.ts";
 import { didYouMean, listOf, nearest } from "../../schema/suggest.ts";
 import { type Finding, replaceWith } from "../diagnostics/finding.ts";
-import { type Document, isTable, type Path } from "../read/document.ts";
+import { type Document, isTable, type Path, valueAt } from "../read/document.ts";
 import type { Schema, SchemaError } from "./validators.js";
 
 const TYPE_NAMES: Readonly<Record<string, string>> = {
@@ -84,6 +84,14 @@ function complaintOf(error: SchemaError, document: Document, path: Path): Compla
   const { start, end } = document.value(path);
   switch (error.keyword) {
     case "type":
+      if (
+        isTable(error.data) &&
+        error.params.type === "array" &&
+        document.text.slice(start, end) === `[${dotted(path)}]`
+      ) {
+        const mended = `[[${dotted(path)}]]`;
+        return { wanted: "a list", hint: `; write ${mended} above each item`, mended };
+      }
       return wrongType(error, scalarText(document.written(path)));
     case "enum": {
       const options = (error.params.allowedValues as unknown[]).map(String);
@@ -107,7 +115,10 @@ function complaintOf(error: SchemaError, document: Document, path: Path): Compla
 export function invalidValue(error: SchemaError, document: Document, path: Path): Finding {
   const at = document.value(path);
   const { wanted, hint = "", mended } = complaintOf(error, document, path);
-  const value = error.keyword.endsWith("Items") ? `one of ${(error.data as unknown[]).length}` : found(error.data);
+  // A date, or a number that a double rounds, is shown as it was typed.
+  const typed = document.written(path);
+  const shown = typeof typed === "string" && /^[-+\d].{0,60}$/.test(typed) ? typed : found(error.data);
+  const value = error.keyword.endsWith("Items") ? `one of ${(error.data as unknown[]).length}` : shown;
   const subject =
     path.length === 0 ? "the file" : `\`${dotted(path.slice(typeof path.at(-1) === "number" ? -2 : -1))}\``;
   return {
@@ -130,10 +141,7 @@ export function unknownKey(
   meant: string | undefined,
 ): Finding {
   const [at, key] = [document.key(path), String(path.at(-1))];
-  const dottedTopic = path.length === 3 && path[0] === "topics" && isTableAt(document, path);
-  const hint = dottedTopic
-    ? `; a topic's name needs quotes when it has dots: [topics."${path[1]}.${key}"]`
-    : didYouMean(meant) || `; it takes ${listOf(known, "and")}`;
+  const hint = didYouMean(meant) || `; it takes ${listOf(known, "and")}`;
   return {
     code: "unknown-key",
     message: `unknown key \`${key}\` ${inTable(path.slice(0, -1))}${hint}`,
@@ -142,7 +150,19 @@ export function unknownKey(
   };
 }
 
-function isTableAt(document: Document, path: Path): boolean {
-  const written = document.written(path);
-  return isTable(written) && "table" in written;
+/** To TOML, `[topics.rover.scan]` is the key `scan` of a topic `rover`. */
+export function unquotedTopic(document: Document, path: Path, known: readonly string[]): Finding | undefined {
+  if (path.length !== 3 || path[0] !== "topics" || !isTable(valueAt(document.data, path))) return undefined;
+  const whole = [...path];
+  for (;;) {
+    const entries = Object.entries(valueAt(document.data, whole) as object);
+    const [next] = entries.find(([key, value]) => isTable(value) && !known.includes(key)) ?? [];
+    if (next === undefined) break;
+    whole.push(next);
+  }
+  const [name, last] = [whole.slice(1).join("."), document.key(whole)];
+  const typedWhole = document.text.slice(0, last.end).endsWith(name);
+  const at = typedWhole ? { ...last, start: last.end - name.length } : last;
+  const message = `a topic's name needs quotes when it has dots: [topics."${name}"]`;
+  return { code: "unknown-key", message, at, fix: typedWhole ? replaceWith(at, `"${name}"`) : undefined };
 }

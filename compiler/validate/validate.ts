@@ -2,10 +2,10 @@
  * Checks a document against its schema, and returns data that is valid whatever the document held. A misspelt key is
  * read as the one that was meant and a bad value is left out, so that later phases still run and report nothing twice.
  */
-import { nearest } from "../../schema/suggest.ts";
+import { nearest, respelt } from "../../schema/suggest.ts";
 import type { Finding } from "../diagnostics/finding.ts";
 import { type Document, type Path, pathKey, valueAt } from "../read/document.ts";
-import { inTable, invalidName, invalidValue, unknownKey } from "./explain.ts";
+import { inTable, invalidName, invalidValue, unknownKey, unquotedTopic } from "./explain.ts";
 import type { SchemaError, Validator } from "./validators.js";
 
 export interface Checked<Data> extends Document {
@@ -14,6 +14,8 @@ export interface Checked<Data> extends Document {
   damaged(...path: Path): boolean;
   /** The keys that were left out of this table. */
   lostFrom(...path: Path): string[];
+  /** The values of this table's unknown keys, where there is no telling what was meant. */
+  straysIn(...path: Path): unknown[];
 }
 
 function pathOf(data: unknown, pointer: string): Path {
@@ -31,6 +33,7 @@ class Validation {
   readonly document: Document;
   readonly damage = new Set<string>();
   readonly lost: Path[] = [];
+  readonly strays = new Map<string, unknown[]>();
   /** From the path that was meant to the key that was typed. */
   readonly #typed = new Map<string, string>();
 
@@ -62,8 +65,13 @@ class Validation {
     const known = Object.entries(parentSchema.properties ?? {}).flatMap(([name, schema]) =>
       schema.deprecationMessage ? [] : name,
     );
-    const meant = nearest(key, known);
-    this.findings.push(unknownKey(this.document, [...parent, key], known, meant));
+    const absent = known.filter((name) => !Object.hasOwn(table, name));
+    const near = nearest(key, known);
+    const unquoted = near === "failsafe" ? undefined : unquotedTopic(this.document, [...parent, key], known);
+    const meant = unquoted ? undefined : (near ?? respelt(key, absent));
+    this.findings.push(unquoted ?? unknownKey(this.document, [...parent, key], known, meant));
+    if (meant === undefined)
+      this.strays.set(pathKey(parent), [...(this.strays.get(pathKey(parent)) ?? []), table[key]]);
     if (meant === undefined || Object.hasOwn(table, meant)) {
       this.damage.add(pathKey(meant === undefined ? parent : [...parent, meant]));
     } else {
@@ -131,6 +139,7 @@ export function validate<Data>(
   const damaged = (...path: Path): boolean => validation.damage.has(pathKey(path));
   const lostFrom = (...path: Path): string[] =>
     validation.lost.filter((lost) => pathKey(lost.slice(0, -1)) === pathKey(path)).map((lost) => String(lost.at(-1)));
+  const straysIn = (...path: Path): unknown[] => validation.strays.get(pathKey(path)) ?? [];
   const data = (typeof validation.data === "object" && !Array.isArray(validation.data) ? validation.data : {}) as Data;
-  return { checked: { ...validation.document, data, damaged, lostFrom }, findings: validation.findings };
+  return { checked: { ...validation.document, data, damaged, lostFrom, straysIn }, findings: validation.findings };
 }

@@ -2,10 +2,11 @@
 import { isAlias, isMap, isScalar, isSeq, type Node, type Pair, type Scalar, type YAMLMap } from "yaml";
 import { type Range, replacing, type TextProblem } from "../../schema/encoding.ts";
 import { numberFromText, type Written } from "../../schema/params.ts";
+import { ROS_LEVEL } from "../core/params/declarations.ts";
 import { type KeyPart, keyOf, type ParamEntry, type ParamsText } from "../core/params/entries.ts";
-import { PastLimit, parseYaml, rangeOf, type YamlText } from "./parse.ts";
+import { MAX_YAML_DEPTH, PastLimit, parseYaml, rangeOf, TOO_DEEP, type YamlText } from "./parse.ts";
 
-export const ROS_LEVEL = "ros__parameters";
+export { ROS_LEVEL };
 
 type Place = Pick<ParamEntry, "path" | "wildcard" | "template" | "inherited">;
 
@@ -55,6 +56,10 @@ export function writtenOf(yaml: YamlText, value: unknown, depth: number, problem
     };
   }
   if (!isScalar(node)) return null;
+  if (node.tag && node.tag !== "!" && !node.tag.startsWith("tag:yaml.org,")) {
+    const message = `the tag \`${node.tag}\` is not known, so this would be read without it; write the value that it stands for`;
+    problems.push({ code: "invalid-value", message, ...rangeOf(node) });
+  }
   const text = node.type === "PLAIN" ? String(node.source ?? "") : String(node.value ?? "");
   return node.type !== "PLAIN" || node.tag?.endsWith(":str") ? { quoted: text } : text === "" ? null : text;
 }
@@ -101,6 +106,7 @@ class ParamsReader {
         template: place.template || (!isAlias(pair.value) && value !== null && this.#yaml.aliased.has(value)),
         inherited: place.inherited || merged || (isAlias(pair.value) && isMap(value)),
       };
+      if (inner.path.length > MAX_YAML_DEPTH) throw new PastLimit(TOO_DEEP, key);
       if (isMap(value) && value.items.length > 0) {
         const first = tables.get(name);
         if (first) this.#repeated(`\`${name}\` is here twice, so the two are merged`, key, first, true);
@@ -112,7 +118,8 @@ class ParamsReader {
         const range = written === null ? key : rangeOf(value);
         // A block list's range takes in the line break after it.
         const end = range.start + this.#text.slice(range.start, range.end).trimEnd().length;
-        this.#add({ ...inner, written, value: { start: range.start, end }, items });
+        const listText = isSeq(value) ? this.#text.slice(range.start, end) : undefined;
+        this.#add({ ...inner, written, value: { start: range.start, end }, items, listText });
       }
     }
   }

@@ -5,7 +5,8 @@ import type { Range, TextProblem } from "../../schema/encoding.ts";
 export const MAX_YAML_DEPTH = 64;
 /** Counted after aliases are expanded. */
 export const MAX_YAML_VALUES = 200_000;
-const TAB_WIDTH = 2;
+export const TOO_DEEP = `this is nested deeper than the limit of ${MAX_YAML_DEPTH} levels`;
+const INDENT = 2;
 
 export class PastLimit extends Error {
   readonly problem: TextProblem;
@@ -50,7 +51,7 @@ export class YamlText {
     const node = (value ?? null) as Node | null;
     if (depth > MAX_YAML_DEPTH) {
       const cause = this.aliased.size > 0 ? ", or an alias refers to itself" : "";
-      throw new PastLimit(`this is nested deeper than the limit of ${MAX_YAML_DEPTH} levels${cause}`, rangeOf(node));
+      throw new PastLimit(TOO_DEEP + cause, rangeOf(node));
     }
     if (++this.#visits > MAX_YAML_VALUES) {
       throw new PastLimit(
@@ -71,26 +72,43 @@ function tooDeep(text: string): TextProblem | undefined {
     else if (text[at] === "]" || text[at] === "}") depth = Math.max(0, depth - 1);
     if (depth > limit) start = at;
   }
-  const message = `this is nested deeper than the limit of ${MAX_YAML_DEPTH} levels`;
-  return start === undefined ? undefined : { code: "limit-exceeded", message, start, end: start + 1 };
+  return start === undefined ? undefined : { code: "limit-exceeded", message: TOO_DEEP, start, end: start + 1 };
 }
 
 const parse = (text: string): Document.Parsed =>
   // The failsafe schema leaves every scalar as text, for the declared type to read.
   parseDocument(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false });
 
+/** How many spaces each indent stands for, by its offset. How wide a tab was meant to be shows in the line above. */
+function indentWidths(text: string): Map<number, number> {
+  const [widths, tabbed] = [new Map<number, number>(), new Map<string, number>()];
+  let above = { width: 0, opens: false, hasTab: false };
+  for (const { 1: indent = "", 2: rest = "", index } of text.matchAll(/^([ \t\u00a0\u3000]*)([^\s#].*)/gm)) {
+    const hasTab = indent.includes("\t");
+    if (indent === "") tabbed.clear();
+    const evenly = indent.replaceAll("\t", " ".repeat(INDENT)).length;
+    const guessed = above.opens ? above.width + INDENT : above.hasTab ? evenly : above.width || evenly;
+    const width = hasTab ? (tabbed.get(indent) ?? guessed) : indent.length;
+    tabbed.set(indent, width);
+    widths.set(index, width);
+    above = { width, opens: /:( +&\S+)?$/.test((rest.split(" #")[0] as string).trimEnd()), hasTab };
+  }
+  return widths;
+}
+
 /** Indents that hold something other than spaces, unless they are harmless: inside text, or before a comment. */
 function foreignIndent(text: string, failed: boolean): TextProblem | undefined {
-  const indents = [...text.matchAll(/^[ \t\u00a0\u3000]*[\t\u00a0\u3000][ \t\u00a0\u3000]*(?=[^\s#])/gm)];
+  const indents = [...text.matchAll(/^ *[\t\u00a0\u3000][ \t\u00a0\u3000]*(?=[^\s#])/gm)];
   const [first] = failed ? indents : indents.filter(([indent]) => indent[0] !== " " && !indent.includes("\t"));
   if (!first) return undefined;
+  const widths = indentWidths(text);
   const edits = indents.map(({ 0: indent, index }) => ({
     start: index,
     end: index + indent.length,
-    text: indent.replaceAll("\t", " ".repeat(TAB_WIDTH)).replace(/[\u00a0\u3000]/g, " "),
+    text: " ".repeat(widths.get(index) ?? INDENT),
   }));
   const cause = first[0].includes("\t") ? "a tab" : "a non-breaking space";
-  const message = `this line is indented with ${cause}, and YAML allows only spaces; indent it with ${edits[0]?.text.length} spaces`;
+  const message = `this line is indented with ${cause}, and YAML allows only spaces; indent it with ${widths.get(first.index)} spaces`;
   return {
     code: "syntax",
     message,
@@ -107,18 +125,27 @@ const CAUSES: Partial<Record<YAMLError["code"], string>> = {
   MULTILINE_IMPLICIT_KEY: "expected `key: value`; the colon, and a space after it, are needed",
 };
 
+const isBlank = (text: string): boolean =>
+  text.split("\n").every((line) => /^(---|\.\.\.|)$/.test((line.split("#")[0] as string).trim()));
+
 /** Only the first error is reported, since the rest usually follow from it. */
 export function parseYaml(text: string): { yaml?: YamlText; problem?: TextProblem } {
   const deep = tooDeep(text);
   if (deep) return { problem: deep };
   const document = parse(text);
-  const [error] = document.errors;
+  const exhausted = document.errors.find(({ code }) => code === "RESOURCE_EXHAUSTION");
+  if (exhausted)
+    return { problem: new PastLimit(TOO_DEEP, { start: exhausted.pos[0], end: exhausted.pos[0] + 1 }).problem };
+  const error = document.errors.find(({ code, pos }) => code !== "MULTIPLE_DOCS" || !isBlank(text.slice(pos[0])));
   const indent = foreignIndent(text, error !== undefined);
   const tabIsCause = document.errors.some(({ code }) => code === "TAB_AS_INDENT");
   if (indent && (!error || tabIsCause || indent.start <= error.pos[1])) return { problem: indent };
   if (error) {
     const message = CAUSES[error.code] ?? error.message.replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase());
-    return { problem: { code: "syntax", message, start: error.pos[0], end: error.pos[1] } };
+    const start = Math.min(error.pos[0], text.length);
+    return {
+      problem: { code: "syntax", message, start, end: start + text.slice(start, error.pos[1]).search(/\r?\n|$/) },
+    };
   }
   const yaml = new YamlText(document);
   const alias = yaml.unknownAlias();

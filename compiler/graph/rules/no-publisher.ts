@@ -30,9 +30,18 @@ function report(graph: Graph, topic: GraphTopic, first: GraphPort, others: Graph
   );
   const meant = graph.topics.get(slip ?? (unread.length === 1 ? (unread[0]?.name ?? "") : ""));
   const publisher = meant?.publishers[0];
+  // Several places agree on this name, and only one has the other.
+  const strayed =
+    slip &&
+    (topic.settings || others.length > 0) &&
+    meant?.subscribers.length === 0 &&
+    !meant.settings &&
+    meant.publishers.length === 1
+      ? publisher?.wiredAt?.()
+      : undefined;
   const hint =
-    didYouMean(meant?.name) ||
-    "\nif another program publishes it, set `external = true` under [topics]; if nothing need, make the port optional(…)";
+    (strayed ? `; is \`${slip}\` a slip for it?` : didYouMean(meant?.name)) ||
+    "\nif another program publishes it, set `external = true` under [topics]; if the node can do without it, make the port optional(…)";
   return {
     code: "no-publisher",
     message: `nothing publishes \`${topic.name}\`, which \`${titleOf(first)}\` needs${hint}`,
@@ -43,8 +52,11 @@ function report(graph: Graph, topic: GraphTopic, first: GraphPort, others: Graph
         : []),
       ...others.map((port) => ({ at: placeOf(port), message: `\`${titleOf(port)}\` needs it too` })),
     ],
-    // If nobody reads the other name, the slip may as well be the publisher's.
-    fix: first.wiredAt && slip && others.length === 0 ? replaceWith(at, JSON.stringify(slip)) : undefined,
+    fix: strayed
+      ? replaceWith(strayed, JSON.stringify(topic.name))
+      : first.wiredAt && slip && others.length === 0
+        ? replaceWith(at, JSON.stringify(slip))
+        : undefined,
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Finding } from "../../diagnostics/finding.ts";
-import { placeOf, type Rule } from "../model.ts";
+import { placeOf, processLost, type Rule } from "../model.ts";
 
 export const sharedFate: Rule = ({ topics, manifest }) =>
   [...topics.values()].flatMap(({ name, settings, publishers, subscribers }): Finding[] => {
@@ -8,7 +8,7 @@ export const sharedFate: Rule = ({ topics, manifest }) =>
       const publisher = publishers.find(
         ({ node }) => node.process === subscriber.node.process && node !== subscriber.node,
       );
-      if (!publisher) continue;
+      if (!publisher || [publisher, subscriber].some(({ node }) => processLost(node, manifest))) continue;
       const message =
         `the failsafe of \`${name}\` cannot reach \`${subscriber.node.name}\` if \`${publisher.node.name}\` hangs or crashes, ` +
         `because both are in the process \`${publisher.node.process}\`; give one of them another \`process\``;

@@ -1,9 +1,9 @@
 import { didYouMean, listOf, nearest } from "../../../schema/suggest.ts";
 import { type Finding, replaceWith } from "../../diagnostics/finding.ts";
-import type { Rule } from "../model.ts";
+import { processLost, type Rule } from "../model.ts";
 
 export const unknownProcess: Rule = ({ manifest, nodes, restarts, incomplete }) => {
-  if (!manifest || incomplete || nodes.some(({ name }) => manifest.damaged("nodes", name, "process"))) return [];
+  if (!manifest || incomplete || nodes.some((node) => processLost(node, manifest))) return [];
   const known = [...restarts.keys()];
   return Object.keys(manifest.data.processes ?? {})
     .filter((name) => !restarts.has(name))

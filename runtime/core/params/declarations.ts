@@ -1,5 +1,6 @@
 /** The params that a launch's nodes declare, by key. */
 import {
+  decimalCommasIn,
   type ParamProblem,
   type ParamSpec,
   type ParamValue,
@@ -9,6 +10,9 @@ import {
 } from "../../../schema/params.ts";
 import type { PlannedSpec } from "../../../schema/plan.ts";
 import { didYouMean, listOf, nearest } from "../../../schema/suggest.ts";
+
+/** The level that ROS 2 puts between a node and its params. */
+export const ROS_LEVEL = "ros__parameters";
 
 export interface Declared {
   node: string;
@@ -67,10 +71,11 @@ export class Declarations {
     }
   }
 
-  /** The first declaration of the key that refuses the value. */
-  refusal(key: string, written: Written): (ParamProblem & { declared: Declared }) | undefined {
+  /** The first declaration of the key that refuses the value. `listText`: a list as it stands in its file. */
+  refusal(key: string, written: Written, listText = ""): (ParamProblem & { declared: Declared }) | undefined {
     for (const declared of this.byKey.get(key) ?? []) {
-      const { problem } = readParam(declared.spec, written);
+      const commas = declared.spec.items === "f64" ? decimalCommasIn(listText) : undefined;
+      const problem = commas ?? readParam(declared.spec, written).problem;
       if (problem) return { ...problem, message: `\`${key}\` ${problem.message}`, declared };
     }
     return undefined;
@@ -104,7 +109,7 @@ export class Declarations {
       const message = `\`${key}\` is not a param; the keys under it are ${listOf(siblings, "and")}`;
       return { depth, node, suggestion: undefined, message };
     }
-    const suggestion = nearest(parts[known] as string, siblings);
+    const suggestion = nearest(parts[known] as string, known + 1 < parts.length ? [...siblings, ROS_LEVEL] : siblings);
     const own = this.byNode.get(node ?? "") ?? [];
     const moved = own.find((declared) => `${node}.${declared.name}` === parts.join("."));
     const elsewhere = known === 0 ? this.byName.get(key)?.[0] : undefined;

@@ -16,6 +16,8 @@ export interface ParamEntry {
   written: Written;
   value: Range;
   items: Range[];
+  /** A list as it stands in the file. */
+  listText?: string;
   /** Under an anchor that is used elsewhere, so it need not mean anything where it stands. */
   template: boolean;
   /** Reached through an alias or a merge. */
@@ -45,6 +47,16 @@ function tableInPlaceOfValue(entry: ParamEntry, declarations: Declarations): Ass
     if (refusal) return { ...refusal, ...(entry.path[depth - 1] as KeyPart) };
   }
   return undefined;
+}
+
+/** YAML reads `gain:2` and `gain = 2` as text, which makes them the value of the key above. */
+function textInPlaceOfTable(
+  { written, value, path }: ParamEntry,
+  declarations: Declarations,
+): AssignProblem | undefined {
+  const meantAsKey = typeof written === "string" && /^[\w.-]+(:\S| *=)/.test(written);
+  if (!meantAsKey || !declarations.childrenOf(keyOf(path))) return undefined;
+  return { code: "syntax", message: "expected `key: value`; the colon, and a space after it, are needed", ...value };
 }
 
 function unknownEntry(entry: ParamEntry, declarations: Declarations): AssignProblem {
@@ -78,7 +90,7 @@ export function assignEntries(
     if (keys.length > 0) read.add((entry.path.at(-1) as KeyPart).start);
     else unread.push(entry);
     for (const key of keys) {
-      const refusal = declarations.refusal(key, entry.written);
+      const refusal = declarations.refusal(key, entry.written, entry.listText);
       if (!refusal) {
         values.set(key, entry.written);
         continue;
@@ -92,7 +104,7 @@ export function assignEntries(
     const key = keyOf(entry.path);
     const emptyGroup = entry.written === null && (declarations.byNode.has(key) || declarations.childrenOf(key));
     if (emptyGroup) continue;
-    const misplaced = tableInPlaceOfValue(entry, declarations);
+    const misplaced = tableInPlaceOfValue(entry, declarations) ?? textInPlaceOfTable(entry, declarations);
     const problem = misplaced ?? unknownEntry(entry, declarations);
     if (problem.warning) values.set(key, entry.written);
     // Shared values may hold more than any one node takes.
