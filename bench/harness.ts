@@ -91,7 +91,8 @@ export function reportRatio(
   against: string,
   most: number,
 ): void {
-  const spread = ratios.length > 2 ? `; rounds ${figure(Math.min(...ratios))} to ${figure(Math.max(...ratios))}` : "";
+  const spread =
+    ratios.length > 4 ? `; quartiles ${figure(quantile(ratios, 0.25))} to ${figure(quantile(ratios, 0.75))}` : "";
   const measured = `**${figure(median(ratios))}×** (${figure(median(ours))} ${unit} against ${figure(median(reference))} ${unit}${spread})`;
   report(work, measured, `${most}× ${against}`, median(ratios) <= most);
 }

@@ -1,10 +1,11 @@
 /* Two processes bounce one cache line: the least that passing anything between two cores can cost.
- * Prints nanoseconds one way. */
+ * Each byte of input asks for a burst, and is answered with nanoseconds one way. */
+#define _GNU_SOURCE
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -14,20 +15,36 @@ static double now_ns(void) {
   return (double)now.tv_sec * 1e9 + (double)now.tv_nsec;
 }
 
-int main(int argc, char** argv) {
-  const long trips = argc > 1 ? atol(argv[1]) : 1000000;
-  _Atomic long* line = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  const long mine = fork() == 0;
-  double began = 0;
-  /* The first half warms up. */
-  for (long trip = 0; trip < 2 * trips; trip++) {
-    if (trip == trips) began = now_ns();
-    while (atomic_load_explicit(line, memory_order_acquire) != 2 * trip + mine) {
+static void play(_Atomic long* line, long* turn, long trips) {
+  for (const long end = *turn + 2 * trips; *turn < end; *turn += 2) {
+    while (atomic_load_explicit(line, memory_order_acquire) != *turn) {
     }
-    atomic_store_explicit(line, 2 * trip + mine + 1, memory_order_release);
+    atomic_store_explicit(line, *turn + 1, memory_order_release);
   }
-  if (mine) return 0;
-  printf("%f\n", (now_ns() - began) / (double)trips / 2);
-  wait(NULL);
+}
+
+int main(int argc, char** argv) {
+  const long trips = argc > 1 ? atol(argv[1]) : 10000;
+  _Atomic long* line = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  int bell[2];
+  char byte;
+  if (pipe(bell) != 0) return 1;
+  long turn = fork() == 0;
+  if (turn == 1) {
+    cpu_set_t second;
+    CPU_ZERO(&second);
+    CPU_SET(1, &second);
+    sched_setaffinity(0, sizeof second, &second);
+    close(bell[1]);
+    while (read(bell[0], &byte, 1) == 1) play(line, &turn, 2 * trips);
+    return 0;
+  }
+  while (read(0, &byte, 1) == 1 && write(bell[1], &byte, 1) == 1) {
+    /* The first half wakes the child and warms the caches. */
+    play(line, &turn, trips);
+    const double began = now_ns();
+    play(line, &turn, trips);
+    dprintf(1, "%f\n", (now_ns() - began) / (double)trips / 2);
+  }
   return 0;
 }

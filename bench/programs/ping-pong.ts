@@ -1,5 +1,7 @@
-/** Bounces a message between this process and a child, both polling. Prints nanoseconds one way. */
+/** Bounces a message between this process and a child, both polling. Each byte of input asks for a burst, and is answered with nanoseconds one way. */
 import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readSync, writeSync } from "node:fs";
 import { array, message, Topic, u8, u32 } from "horus-ts";
 import { CmdVel } from "horus-ts/msgs";
 
@@ -11,12 +13,15 @@ interface Player {
   send(number: number): void;
   /** Spins until that message comes. */
   receive(number: number): void;
+  /** Sleeps until any does. */
+  wait(): boolean;
 }
 
 function small(): Player {
   const [input, output] = [new Topic(inward, CmdVel), new Topic(outward, CmdVel)];
   const [sent, received] = [CmdVel.create(), CmdVel.create()];
   return {
+    wait: () => input.wait(),
     send(number) {
       sent.linear = number + 0.5;
       output.send(sent);
@@ -34,6 +39,7 @@ function loaned(): Player {
   const Frame = message("Frame", { number: u32, data: array(u8, size) });
   const [input, output] = [new Topic(inward, Frame), new Topic(outward, Frame)];
   return {
+    wait: () => input.wait(),
     send(number) {
       const frame = output.loan();
       frame.number = frame.data[0] = frame.data[size - 1] = number;
@@ -48,7 +54,7 @@ function loaned(): Player {
   };
 }
 
-const { send, receive } = kind === "loaned" ? loaned() : small();
+const { send, receive, wait } = kind === "loaned" ? loaned() : small();
 
 function play(from: number, to: number): void {
   for (let number = from; number < to; number++) {
@@ -58,12 +64,19 @@ function play(from: number, to: number): void {
   }
 }
 
-if (echoing) send(0);
-else {
-  spawn(process.execPath, [...process.argv.slice(1), "echo"], { stdio: "inherit" });
-  receive(0);
+if (echoing) {
+  send(0);
+  for (let first = 1; wait(); first += 2 * trips) play(first, first + 2 * trips);
 }
-play(1, trips);
-const began = performance.now();
-play(trips, 2 * trips);
-if (!echoing) console.log(((performance.now() - began) * 1e6) / trips / 2);
+const child = spawn("taskset", ["-c", "1", process.execPath, ...process.argv.slice(1), "echo"], { stdio: "ignore" });
+wait();
+receive(0);
+for (let first = 1; readSync(0, Buffer.alloc(1)) > 0; first += 2 * trips) {
+  // The first half wakes the child and warms the caches.
+  play(first, first + trips);
+  const began = performance.now();
+  play(first + trips, first + 2 * trips);
+  writeSync(1, `${((performance.now() - began) * 1e6) / trips / 2}\n`);
+}
+child.kill();
+await once(child, "exit");

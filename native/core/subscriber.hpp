@@ -17,7 +17,11 @@ class Subscriber : public Endpoint {
   const void* take() {
     for (;;) {
       const SlotState state = topic().state_at(cursor_);
-      if (Topic::awaits(state, cursor_)) return nullptr;
+      if (Topic::awaits(state, cursor_)) {
+        // Publishers read our record. Writing it now takes its cache line back before a message makes that urgent.
+        if (held_) record().held.store(held_, std::memory_order_relaxed);
+        return nullptr;
+      }
       if (const void* message = state.lap() == cursor_.lap ? read(state) : nullptr) {
         cursor_ = topic().after(cursor_);
         return message;
@@ -66,10 +70,11 @@ class Subscriber : public Endpoint {
       }
       return topic().expired(cursor_) ? nullptr : private_words();
     }
-    // [hold]
-    record().held.store(cursor_.sequence + 1);
-    if (topic().expired(cursor_)) return nullptr;
     const uint8_t* bytes = topic().chunk(state.chunk()).bytes();
+    __builtin_prefetch(bytes);
+    // [hold]
+    record().held.store(held_ = cursor_.sequence + 1);
+    if (topic().expired(cursor_)) return nullptr;
     return geometry.in_place ? bytes : std::memcpy(private_words(), bytes, geometry.inline_words * 8);
   }
 
@@ -84,6 +89,7 @@ class Subscriber : public Endpoint {
   Position unnoticed_;  // the first message that poll() has not counted
   uint64_t first_;
   uint64_t dropped_ = 0;
+  uint64_t held_ = 0;  // as in our record
 };
 
 }  // namespace horus

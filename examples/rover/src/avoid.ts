@@ -20,10 +20,11 @@ export default node({
   tick({ subs, pubs, params, state, log }) {
     const scan = subs.scan.latest();
     if (!scan) return;
-    const ahead = nearest(scan, -0.7, 0.7);
-    if (ahead > params.stop_distance) state.turning = 0;
-    else if (state.turning === 0) {
-      state.turning = nearest(scan, 0.7, 1.5) > nearest(scan, -1.5, -0.7) ? 1 : -1;
+    const ahead = nearest(scan, -0.5, 0.5);
+    // It turns until there is room to spare, or it would creep along every wall.
+    if (ahead > 1.4 * params.stop_distance) state.turning = 0;
+    else if (ahead < params.stop_distance && state.turning === 0) {
+      state.turning = nearest(scan, 0.5, 1.5) > nearest(scan, -1.5, -0.5) ? 1 : -1;
       log.info(`obstacle ${ahead.toFixed(2)} m ahead, turning ${state.turning > 0 ? "left" : "right"}`);
     }
     pubs.cmd.send({ linear: state.turning === 0 ? params.speed : 0, angular: state.turning * params.turn_rate });

@@ -34,6 +34,8 @@ export interface Codec {
   decodeInto(memory: Memory, at: number, target: unknown): unknown;
   /** Like decodeInto, but numeric arrays are views of `memory`. */
   view(memory: Memory, at: number, target: unknown): unknown;
+  /** A value to fill in: numeric arrays are views of `memory`, lists as long as `lengths` says, and the rest zero. */
+  lend(memory: Memory, at: number, target: unknown, lengths: unknown): unknown;
 }
 
 type Reader = "decode" | "decodeInto" | "view";
@@ -64,6 +66,7 @@ function assemble(inner: Shape[], bodies: Record<keyof Codec, string>, preamble 
       decode(m, at) { const d = m.view; ${bodies.decode} },
       decodeInto(m, at, t) { const d = m.view; ${bodies.decodeInto} },
       view(m, at, t) { const d = m.view; ${bodies.view} },
+      lend(m, at, t, lengths) { ${bodies.lend} },
     };`;
   const codecs = inner.map((shape) => (scalarOf(shape) ? undefined : codecOf(shape)));
   const build = new Function("codecs", "Misfit", "within", "resized", "resizeItems", source);
@@ -73,7 +76,8 @@ function assemble(inner: Shape[], bodies: Record<keyof Codec, string>, preamble 
 function scalarCodec(shape: Shape, scalar: ScalarCode): Codec {
   const read = `return ${scalar.read("at")};`;
   const encode = writeCode(shape, "", "at", "v");
-  return assemble([], { zero: `return ${scalar.zero};`, encode, decode: read, decodeInto: read, view: read });
+  const zero = `return ${scalar.zero};`;
+  return assemble([], { zero, encode, decode: read, decodeInto: read, view: read, lend: zero });
 }
 
 function messageCodec(shape: MessageShape): Codec {
@@ -86,6 +90,10 @@ function messageCodec(shape: MessageShape): Codec {
   });
   const fill = (reader: Reader): string => `if (typeof t !== "object" || t === null) t = new Value();
     ${each((name, field, inner, at) => `t.${name} = ${readCode(field, inner, reader, at, `t.${name}`)};`)} return t;`;
+  const lend = each((name, field, inner, at) => {
+    const part = scalarOf(field)?.zero ?? `${inner}.lend(m, ${at}, t.${name}, lengths?.${name})`;
+    return `field = "${name}"; t.${name} = ${part};`;
+  });
   return assemble(
     shape.fields.map(([, field]) => field),
     {
@@ -95,6 +103,8 @@ function messageCodec(shape: MessageShape): Codec {
       decode: `return { ${each((name, field, inner, at) => `${name}: ${readCode(field, inner, "decode", at, "")},`)} };`,
       decodeInto: fill("decodeInto"),
       view: fill("view"),
+      lend: `if (typeof t !== "object" || t === null) t = new Value();
+        let field; try { ${lend} } catch (thrown) { throw within(thrown, field); } return t;`,
     },
     // Plain objects, but with a hidden class of their own. A literal would share one with the message's definition,
     // whose members are not numbers, and V8 would then allocate for every number stored in it.
@@ -117,6 +127,7 @@ function sequenceCodec(shape: SequenceShape): Codec {
           `const n = Math.min(d.getUint32(at, true), ${shape.max});`,
           "d.setUint32(at, n, true);",
         ];
+  const most = shape.kind === "array" ? shape.length : shape.max;
   const checkCount = `const n = typeof v === "object" && v !== null ? v.length : -1;
     if (!(${fits})) throw new Misfit("${wanted}", v); ${writeCount}`;
   const writeEach = `let i = 0;
@@ -130,12 +141,17 @@ function sequenceCodec(shape: SequenceShape): Codec {
     const read = `if (n > ${BULK_ITEMS}) m.copy(m.bytes, ${first}, t, 0, ${bytes}); else ${readEach("decode")} return t;`;
     return assemble([item], {
       zero: `return new ${Typed}(${initial});`,
-      encode: `${checkCount} if (n > ${BULK_ITEMS} && v instanceof ${Typed}) return m.copy(v, 0, m.bytes, ${first}, ${bytes});
+      encode: `${checkCount} if (n > ${BULK_ITEMS} && v instanceof ${Typed}) {
+          if (v !== m.arrays.get(${first})) m.copy(v, 0, m.bytes, ${first}, ${bytes});
+          return;
+        }
         ${writeEach}`,
       decode: `${count} const t = new ${Typed}(n); ${read}`,
       decodeInto: `${count} if (!(t instanceof ${Typed}) || t.length !== n) t = resized(t, ${Typed}, n); ${read}`,
-      view: `${count} const same = t instanceof ${Typed} && t.length === n && t.byteOffset === ${first} && t.buffer === m.buffer;
-        return same ? t : new ${Typed}(m.buffer, ${first}, n);`,
+      view: `${count} return m.arrayAt(${first}, ${Typed}, n);`,
+      lend: `const n = lengths ?? ${most};
+        if (typeof n !== "number" || !(${fits})) throw new Misfit("given the length of ${wanted}", n);
+        return m.arrayAt(${first}, ${Typed}, n);`,
     });
   }
   const refill = (reader: Reader): string =>
@@ -146,6 +162,7 @@ function sequenceCodec(shape: SequenceShape): Codec {
     decode: `${count} const t = []; ${readEach("decode")} return t;`,
     decodeInto: refill("decodeInto"),
     view: refill("view"),
+    lend: "return this.zero();",
   });
 }
 

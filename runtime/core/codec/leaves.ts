@@ -10,6 +10,7 @@ const leaf = (zero: unknown, encode: Codec["encode"], decode: Codec["decode"]): 
   decode,
   decodeInto: decode,
   view: decode,
+  lend: () => zero,
 });
 
 /** NUL-padded UTF-8, so the text itself can hold no NUL. */

@@ -5,6 +5,15 @@ const copyWithViews: Copy = (from, fromByte, into, intoByte, bytes) =>
     new Uint8Array(from.buffer, from.byteOffset + fromByte, bytes),
   );
 
+export interface NumberArray extends ArrayBufferView {
+  readonly length: number;
+}
+
+export interface NumberArrayType {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBuffer, offset: number, length: number): NumberArray;
+}
+
 /** Bytes that messages are encoded in. */
 export class Memory {
   readonly buffer: ArrayBuffer;
@@ -12,11 +21,23 @@ export class Memory {
   readonly bytes: Buffer;
   /** Shared memory passes the addon's, which allocates nothing. */
   readonly copy: Copy;
+  /** The last array made at each offset, since making one costs more than passing a message. */
+  readonly arrays = new Map<number, NumberArray>();
 
   constructor(buffer: ArrayBuffer, copy: Copy = copyWithViews) {
     this.buffer = buffer;
     this.view = new DataView(buffer);
     this.bytes = Buffer.from(buffer);
     this.copy = copy;
+  }
+
+  /** A view of these very bytes. */
+  arrayAt(at: number, Type: NumberArrayType, length: number): NumberArray {
+    let array = this.arrays.get(at);
+    if (array === undefined || array.length !== length) {
+      array = new Type(this.buffer, at, length);
+      this.arrays.set(at, array);
+    }
+    return array;
   }
 }

@@ -1,15 +1,10 @@
 /** Lets `recvInto` follow a list whose length changes, without allocating once it has seen each length. */
 
-interface View extends ArrayBufferView {
-  readonly length: number;
-}
-interface ViewType {
-  readonly BYTES_PER_ELEMENT: number;
-  new (buffer: ArrayBuffer, offset: number, length: number): View;
-}
+import type { NumberArray, NumberArrayType } from "./memory.ts";
+
 interface Family {
   buffer: ArrayBuffer;
-  views: Map<number, View>;
+  views: Map<number, NumberArray>;
 }
 
 const MAX_VIEWS = 4096;
@@ -17,7 +12,7 @@ const families = new WeakMap<object, Family>();
 const spareItems = new WeakMap<unknown[], unknown[]>();
 
 /** A typed array of `length` to use in place of `previous`, over the same bytes where they suffice. */
-export function resized(previous: unknown, Type: ViewType, length: number): View {
+export function resized(previous: unknown, Type: NumberArrayType, length: number): NumberArray {
   let family = previous instanceof Type ? families.get(previous) : undefined;
   const known = family?.views.get(length);
   if (known) return known;

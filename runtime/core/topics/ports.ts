@@ -1,9 +1,7 @@
 /** What a node holds for each of its ports. */
-import { isNumberKind, layoutOf, type Shape, typeName } from "../../../schema/shape.ts";
+import { type Shape, typeName } from "../../../schema/shape.ts";
 import { type Codec, codecOf, type Stamper } from "../codec/codec.ts";
-import { NO_STAMP } from "../codec/create.ts";
-import type { Memory } from "../codec/memory.ts";
-import { asError, Misfit, within } from "../codec/misfit.ts";
+import { asError } from "../codec/misfit.ts";
 import type { Inlet, Outlet } from "./wire.ts";
 
 /** How many items each numeric list of a loaned message holds. */
@@ -30,7 +28,7 @@ export interface Subscriber<Value> {
   latest(): Value | undefined;
   /** Like `recv`, but into an object from the message's `create()`, so it allocates nothing. */
   recvInto(target: Value & object): boolean;
-  /** Like `recv`, but numeric arrays are not copied. Do not change them, or use them after this port's next read. */
+  /** Like `recv`, but numeric arrays are not copied. Do not change the value, or use it after this port's next read. */
   recvView(): Value | undefined;
   /** Like `latest`, on the terms of `recvView`. */
   latestView(): Value | undefined;
@@ -40,42 +38,13 @@ export interface Subscriber<Value> {
   readonly dropped: number;
 }
 
-/** One reusable value for each buffer of the pool, since making views costs more than passing a message. */
-class PerBuffer<Value> {
-  readonly #values = new Map<Memory, Map<number, Value>>();
-
-  get(memory: Memory, at: number): Value | undefined {
-    return this.#values.get(memory)?.get(at);
-  }
-
-  set(memory: Memory, at: number, value: Value): Value {
-    this.#values.set(memory, (this.#values.get(memory) ?? new Map<number, Value>()).set(at, value));
-    return value;
-  }
-}
-
-const isNumeric = (shape: Shape): boolean => "of" in shape && isNumberKind(shape.of.kind);
-
-/** Sets a part of a loan to zero, or a numeric list to its length. */
-function resetPart(shape: Shape, memory: Memory, at: number, length: unknown): void {
-  if (!isNumeric(shape)) {
-    codecOf(shape).encode(memory, at, codecOf(shape).zero(), NO_STAMP);
-  } else if (shape.kind === "list") {
-    const count = length ?? shape.max;
-    if (typeof count !== "number" || count !== count >>> 0 || count > shape.max) {
-      throw new Misfit(`given a length from 0 to ${shape.max}`, count);
-    }
-    memory.view.setUint32(at, count, true);
-  }
-}
-
 export class PortPublisher<Value, Input> implements Publisher<Value, Input> {
   readonly #outlet: Outlet;
   readonly #shape: Shape;
   readonly #codec: Codec;
   readonly #stamper: Stamper;
   readonly #open: (() => boolean) | undefined;
-  #loans: PerBuffer<unknown> | undefined;
+  #loan: unknown;
 
   /** While `open` says no, messages are checked and then discarded. */
   constructor(outlet: Outlet, shape: Shape, stamper: Stamper, open?: () => boolean) {
@@ -98,34 +67,14 @@ export class PortPublisher<Value, Input> implements Publisher<Value, Input> {
   }
 
   loan(lengths?: LoanLengths<Value>): Value {
-    this.#outlet.prepare();
-    const { memory, at } = this.#outlet;
+    const outlet = this.#outlet;
+    outlet.prepare();
     try {
-      this.#reset(memory, at, lengths);
+      this.#loan = this.#codec.lend(outlet.memory, outlet.at, this.#loan, lengths);
     } catch (thrown) {
       throw asError(thrown, typeName(this.#shape));
     }
-    this.#loans ??= new PerBuffer();
-    const previous = this.#loans.get(memory, at);
-    const value = this.#codec.view(memory, at, previous);
-    return (value === previous ? value : this.#loans.set(memory, at, value)) as Value;
-  }
-
-  #reset(memory: Memory, at: number, lengths: unknown): void {
-    const shape = this.#shape;
-    if (shape.kind !== "message") {
-      resetPart(shape, memory, at, lengths);
-      return;
-    }
-    const { offsets } = layoutOf(shape);
-    for (let index = 0; index < shape.fields.length; index++) {
-      const field = shape.fields[index] as [string, Shape];
-      try {
-        resetPart(field[1], memory, at + (offsets[index] as number), (lengths as Record<string, unknown>)?.[field[0]]);
-      } catch (thrown) {
-        throw within(thrown, field[0]);
-      }
-    }
+    return this.#loan as Value;
   }
 }
 
@@ -137,7 +86,7 @@ export class PortSubscriber<Value> implements Subscriber<Value> {
   #hasRead = false;
   /** The last message, once `latest` has decoded it. */
   #latest: Value | undefined;
-  #views: PerBuffer<unknown> | undefined;
+  #viewed: unknown;
 
   constructor(inlet: Inlet, shape: Shape) {
     this.#inlet = inlet;
@@ -159,11 +108,8 @@ export class PortSubscriber<Value> implements Subscriber<Value> {
   }
 
   #view(): Value {
-    const { memory, at } = this.#inlet;
-    this.#views ??= new PerBuffer();
-    const previous = this.#views.get(memory, at);
-    const value = this.#codec.view(memory, at, previous);
-    return (value === previous ? value : this.#views.set(memory, at, value)) as Value;
+    this.#viewed = this.#codec.view(this.#inlet.memory, this.#inlet.at, this.#viewed);
+    return this.#viewed as Value;
   }
 
   recv(): Value | undefined {
