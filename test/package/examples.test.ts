@@ -1,0 +1,17 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { Project } from "../support/project.ts";
+
+test.each(readdirSync("examples"))("the example %s checks clean, and runs", async (name) => {
+  const project = Project.copyOf(`examples/${name}`);
+  expect(await project.json("check", "--strict")).toEqual({ path: ".", valid: true, error: null, diagnostics: [] });
+  await project.ok("run", "--duration", "0.5");
+  expect(project.segments()).toEqual([]);
+});
+
+test("the rover keeps moving for five minutes, and touches nothing", async () => {
+  const { output } = await Project.copyOf("examples/rover").ok("run", "--deterministic", "--duration", "300");
+  const [, metres, closest] = /drove ([\d.]+) m, and never came closer than ([\d.]+) m/.exec(output).map(Number);
+  expect(metres).toBeGreaterThan(200);
+  expect(closest).toBeGreaterThan(0.2);
+});
