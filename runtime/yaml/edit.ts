@@ -4,7 +4,7 @@
  */
 import { isAlias, isMap, isScalar, type Node, type Pair, type YAMLMap } from "yaml";
 import type { Range } from "../../schema/encoding.ts";
-import { readUndeclared } from "../../schema/params.ts";
+import { readUndeclared, type Written } from "../../schema/params.ts";
 import { Refusal } from "../core/errors.ts";
 import { keyOf, type ParamEntry } from "../core/params/entries.ts";
 import { keyText, partsOf, ROS_LEVEL, readParamsText } from "./params.ts";
@@ -91,7 +91,9 @@ function block(text: string, parts: readonly string[], value: string, indent: nu
 function replaceValue(text: string, pair: Pair, value: string): string {
   const node = pair.value as Node | null;
   const afterColon = text.indexOf(":", rangeOf(pair.key as Node).end) + 1;
-  const { start } = rangeOf(node);
+  // A tag such as `!!str` belongs to the old value.
+  const tag = node?.tag ? text.slice(afterColon, rangeOf(node).start).search(/!\S*\s+$/) : -1;
+  const start = tag < 0 ? rangeOf(node).start : afterColon + tag;
   if (!node || (isScalar(node) && node.source === "" && node.type === "PLAIN"))
     return splice(text, { start: afterColon, end: afterColon }, ` ${value}`);
   const end = endOfPair(text, pair);
@@ -125,6 +127,8 @@ function write(text: string, { map, pair, rest }: Spot, value: string): string {
     );
   }
   if (last) return after(endOfPair(text, last), block(text, rest, value, columnOf(text, last.key)));
+  const endMarker = /^\.\.\.\s*$/m.exec(text)?.index;
+  if (endMarker !== undefined) return splice(text, { start: endMarker, end: endMarker }, block(text, rest, value, 0) + newline);
   return `${text}${text === "" || text.endsWith("\n") ? "" : newline}${block(text, rest, value, 0)}${newline}`;
 }
 
@@ -145,7 +149,7 @@ function othersIn(values: Map<string, ParamEntry>, key: string): string {
 function firstSound(
   text: string,
   key: string,
-  candidates: string[],
+  candidates: Iterable<string>,
   achieved: (values: Map<string, ParamEntry>) => boolean,
 ): string {
   const before = othersIn(valuesIn(text) ?? new Map(), key);
@@ -156,6 +160,42 @@ function firstSound(
   throw new Refusal(
     `\`${key}\` cannot be changed alone, because an anchor shares it with other keys; edit the file itself`,
   );
+}
+
+function spellingOf(written: Written): string {
+  if (written === null || typeof written === "string") return written ?? "null";
+  if (Array.isArray(written)) return `[${written.map(spellingOf).join(", ")}]`;
+  return "quoted" in written ? JSON.stringify(written.quoted) : scalar(readUndeclared(written));
+}
+
+/** Hands the anchor of a value that `edited` replaced, and the old value, on to the first alias. */
+function withAnchorMoved(text: string, edited: string, node: Node, anchor: string): string {
+  const old = `&${anchor} ${text.slice(rangeOf(node).start, rangeOf(node).end)}`;
+  const alias = new RegExp(`\\*${anchor.replace(/\W/g, "\\$&")}(?![^\\s,\\]}])`);
+  return edited.replace(`&${anchor} `, "").replace(alias, () => old);
+}
+
+/** Gives each key that only shared the value which `edited` replaced the old one, as its own. */
+function withSharersKept(text: string, edited: string, key: string): string {
+  let [result, now] = [edited, valuesIn(edited)];
+  for (const [name, { written }] of valuesIn(text) ?? []) {
+    if (name === key || !now || JSON.stringify(now.get(name)?.written) === JSON.stringify(written)) continue;
+    result = write(result, spotsOf(result, name)[0] as Spot, spellingOf(written));
+    now = valuesIn(result);
+  }
+  return result;
+}
+
+/** The ways to write a value, the least intrusive first. */
+function* editsOf(text: string, key: string, spelling: string): Generator<string> {
+  const [best, ...others] = spotsOf(text, key) as [Spot, ...Spot[]];
+  const edited = write(text, best, spelling);
+  yield edited;
+  const old = best.rest.length === 0 ? (best.pair?.value as Node | undefined) : undefined;
+  if (old?.anchor) yield withAnchorMoved(text, edited, old, old.anchor);
+  if (old) yield withSharersKept(text, edited, key);
+  // As a dotted key, since its heading is there already.
+  for (const spot of others) yield write(text, { ...spot, rest: spot.pair ? spot.rest : [spot.rest.join(".")] }, spelling);
 }
 
 /** `typed`: how the user spelt a number, which is kept, so that `1.0` does not become `1`. */
@@ -169,16 +209,9 @@ export function withValue(text: string, key: string, value: unknown, typed?: str
     isTable || scalar(readUndeclared(values.get(key)?.written ?? null)) === scalar(value);
   const current = valuesIn(text);
   if (!isTable && current?.has(key) && achieved(current)) return text;
-  const spots = spotsOf(text, key);
-  const candidates = spots.map((spot) => write(text, spot, spelling));
-  // An anchored value is set by handing its anchor and old value on to the first alias.
-  const anchored = spots[0]?.rest.length === 0 ? (spots[0].pair?.value as Node | undefined) : undefined;
-  if (anchored?.anchor && candidates[0]) {
-    const old = `&${anchored.anchor} ${text.slice(rangeOf(anchored).start, rangeOf(anchored).end)}`;
-    const alias = new RegExp(`\\*${anchored.anchor.replace(/\W/g, "\\$&")}(?![^\\s,\\]}])`);
-    candidates.push(candidates[0].replace(`&${anchored.anchor} `, "").replace(alias, () => old));
-  }
-  return firstSound(text, key, candidates, achieved);
+  const under = [...(current?.keys() ?? [])].find((name) => name.startsWith(`${key}.`));
+  if (under && !isTable) throw new Refusal(`\`${key}\` heads other keys, such as \`${under}\`; delete it first`);
+  return firstSound(text, key, editsOf(text, key, spelling), achieved);
 }
 
 function erase(text: string, { map, pair }: Spot): string {
@@ -210,6 +243,9 @@ export function withoutValue(text: string, key: string): string {
     (values) => !values.has(key) || (erased !== text && values.get(key)?.inherited === true),
   );
 }
+
+/** Only the lines that are comments. */
+export const withoutValues = (text: string): string => (text.match(/^[ \t]*#.*(\r?\n|$)/gm) ?? []).join("");
 
 /** A new params file. `values` must be sorted by key. */
 export function paramsText(values: readonly (readonly [string, unknown])[]): string {
