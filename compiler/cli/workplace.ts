@@ -40,7 +40,7 @@ export const workplace: Workplace = {
     const store = new ParamStore(robot.params.declarations);
     store.replace("manifest", robot.params.manifest);
     store.replace("project", robot.params.project);
-    return { store, file: files.absolute(file), undeclaredAreRead: robot.readsUndeclaredParams };
+    return { store, file: files.absolute(file) };
   },
 
   async types() {

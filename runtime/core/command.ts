@@ -50,6 +50,10 @@ export const command = <Context, Name extends string>(definition: Command<Contex
   definition as unknown as Command<Context>;
 
 export const print = (text: string): void => writeFully(STDOUT, text);
+/** Says what a command did, unless `--quiet` was given. */
+export function printDone(text: string): void {
+  if (process.env.HORUS_LOG_LEVEL !== "warn") print(text);
+}
 export const printError = (text: string): void => writeFully(STDERR, text);
 
 /** JSON has no bigint, typed array or Infinity. Bigints keep every digit, and the non-finite numbers become strings. */

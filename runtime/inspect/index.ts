@@ -17,7 +17,7 @@ const workplaceOf = (folder: string): Workplace => ({
     store.replace("project", new Map(Object.entries(params.project)));
     // A saved value that is refused must not keep `param set` or `param delete` from mending it.
     await loadFile(store, "saved", file, () => {}).catch((error) => printError(`warning: ${explain(error)}\n`));
-    return { store, file, undeclaredAreRead: params.undeclaredAreRead };
+    return { store, file };
   },
   types: async () => new Artifact(folder).plan.types,
   generated: () => ({ cache: [] }),

@@ -1,15 +1,19 @@
 /** Whose params a command is about: the running robots', or else those of the project or the artifact at hand. */
 import { Refusal } from "../core/errors.ts";
 import type { Board } from "../core/launch/board.ts";
+import { ParamClient } from "../core/params/client.ts";
 import { Declarations } from "../core/params/declarations.ts";
-import { type ParamChange, ParamClient } from "../core/params/live.ts";
+import type { ParamChange } from "../core/params/protocol.ts";
 import { envLayer, homeParamsFile, loadFile } from "../core/params/sources.ts";
 import type { ParamSource } from "../core/params/store.ts";
 import { currentNamespace, Domain } from "../core/topics/domain.ts";
 import { runningLaunches } from "./discovery.ts";
 import type { Workplace } from "./workplace.ts";
 
-const ANSWER_MS = 5000;
+const ANSWER_MS = 10_000;
+
+/** The robot answered, and said no. */
+export class RefusedChange extends Refusal {}
 
 export interface Owner {
   source: Pick<ParamSource, "declarations" | "settings">;
@@ -22,14 +26,14 @@ export interface Owner {
 function liveOwner(board: Board, file: string): Owner {
   const client = new ParamClient(Domain.shared(), board.name, new Declarations(board.info.nodes));
   const apply = async (change: ParamChange): Promise<void> => {
-    const id = client.request(change);
+    client.request(change);
     const answered = (): boolean => {
       client.update();
-      return client.answerTo(id) !== undefined;
+      return client.settled;
     };
     if (!(await board.until(answered, ANSWER_MS)))
       throw new Refusal(`${board.info.name} did not answer, so the change is not live yet; is a node stuck?`);
-    if (client.answerTo(id)) throw new Refusal(client.answerTo(id));
+    if (client.lastError) throw new RefusedChange(client.lastError);
   };
   return { source: client, file, apply };
 }

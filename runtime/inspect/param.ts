@@ -11,14 +11,14 @@ import {
 } from "../../schema/params.ts";
 import { printable } from "../../schema/printable.ts";
 import { counted } from "../../schema/suggest.ts";
-import { command, type Group, print, printError, printJson, printTable, toJson } from "../core/command.ts";
+import { command, type Group, print, printDone, printError, printJson, printTable, toJson } from "../core/command.ts";
 import { Refusal } from "../core/errors.ts";
 import { JSON_FLAG } from "../core/flags.ts";
 import { judgeFile } from "../core/params/sources.ts";
-import { checkSetting, ParamStore } from "../core/params/store.ts";
-import { paramsText, withoutValue, withValue } from "../yaml/edit.ts";
+import { checkSetting, type Layer, ParamStore } from "../core/params/store.ts";
+import { paramsText, withoutValue, withoutValues, withValue } from "../yaml/edit.ts";
 import { readParamsFile } from "../yaml/file.ts";
-import { findOwners, type Owner } from "./param-owners.ts";
+import { findOwners, type Owner, RefusedChange } from "./param-owners.ts";
 import { editFile } from "./saving.ts";
 import type { Workplace } from "./workplace.ts";
 
@@ -79,6 +79,20 @@ function ownersOf(owners: readonly Owner[], key: string, fresh = false): Owner[]
 
 const filesOf = (owners: readonly Owner[]): string[] => [...new Set(owners.map(({ file }) => file))];
 
+const FILE_LAYERS: readonly Layer[] = ["home", "project", "saved"];
+
+/** Whether a running robot took the file. An error elsewhere in it must not hold up the change at hand. */
+async function reload(owner: Owner): Promise<boolean> {
+  try {
+    await owner.apply?.({ op: "reload" });
+    return true;
+  } catch (error) {
+    if (!(error instanceof RefusedChange)) throw error;
+    printError(`warning: the robot refuses the rest of the file: ${printable(error.message)}\n`);
+    return false;
+  }
+}
+
 async function setValues(
   owners: readonly Owner[],
   values: ReadonlyMap<string, (owner: Owner) => Written>,
@@ -102,7 +116,14 @@ async function setValues(
       }, text),
     );
   }
-  for (const { owner, key, written } of changes) await owner.apply?.({ op: "set", key, written });
+  for (const owner of new Set(changes.map((change) => change.owner))) {
+    // Read from the file, the values arrive together, and commands that race leave the robot with what the file has.
+    const reloaded = await reload(owner);
+    for (const { key, written } of changes.filter((change) => change.owner === owner)) {
+      const fromFile = reloaded && FILE_LAYERS.includes(owner.source.settings.get(key)?.layer ?? "live");
+      if (!fromFile) await owner.apply?.({ op: "set", key, written });
+    }
+  }
   return new Set(files);
 }
 
@@ -157,7 +178,7 @@ export const param: Group<Workplace> = {
         const files = await setValues(owners, new Map([[key, (owner) => writtenFromText(text, specOf(owner, key))]]));
         if (!owners.some((owner) => specOf(owner, key)))
           printError(`warning: no node declares \`${key}\`, so only \`Params\` can read it\n`);
-        if (!args.has("quiet")) print(`${key} = ${printable(text)}: ${outcomeOf(owners, files)}\n`);
+        printDone(`${key} = ${printable(text)}: ${outcomeOf(owners, files)}\n`);
         return 0;
       },
     }),
@@ -180,12 +201,11 @@ export const param: Group<Workplace> = {
           (owners[0]?.apply ? owners : await findOwners(workplace))[0] as Owner,
           key,
         );
-        if (!args.has("quiet"))
-          print(
-            type === "undeclared" && layer === "default"
-              ? `Deleted ${key}.\n`
-              : `${key} is now ${printable(shown(value))}, from ${layer}.\n`,
-          );
+        printDone(
+          type === "undeclared" && layer === "default"
+            ? `Deleted ${key}.\n`
+            : `${key} is now ${printable(shown(value))}, from ${layer}.\n`,
+        );
         return 0;
       },
     }),
@@ -199,9 +219,8 @@ export const param: Group<Workplace> = {
         if (!args.has("force") && !(await confirmed(`Take every value out of ${filesOf(owners).join(" and ")}?`)))
           return 1;
         for (const file of filesOf(owners)) {
-          const backup = await editFile(file, (text) => (text.match(/^\s*#.*\n/gm) ?? []).join(""), true);
-          if (!args.has("quiet"))
-            print(backup ? `Reset ${file}; the old file is ${backup}.\n` : `${file} had no values.\n`);
+          const backup = await editFile(file, withoutValues, true);
+          printDone(backup ? `Reset ${file}; the old file is ${backup}.\n` : `${file} had no values.\n`);
         }
         for (const owner of owners) for (const op of ["reload", "forget"] as const) await owner.apply?.({ op });
         return 0;
@@ -220,8 +239,7 @@ export const param: Group<Workplace> = {
         );
         const values = new Map(judged.flatMap((each) => [...each]).map(([key, written]) => [key, () => written]));
         const files = await setValues(owners, values);
-        if (!args.has("quiet"))
-          print(`${counted(values.size, "value")}${values.size > 0 ? `: ${outcomeOf(owners, files)}` : ""}\n`);
+        printDone(`${counted(values.size, "value")}${values.size > 0 ? `: ${outcomeOf(owners, files)}` : ""}\n`);
         return 0;
       },
     }),
@@ -239,8 +257,7 @@ export const param: Group<Workplace> = {
           await editFile(resolve(path), (text) =>
             rows.reduce((all, { key, value }) => withValue(all, key, value), text),
           );
-        if (!args.has("quiet"))
-          print(`Saved ${counted(rows.length, "value")} in ${printable(path ?? filesOf(owners).join(" and "))}.\n`);
+        printDone(`Saved ${counted(rows.length, "value")} in ${printable(path ?? filesOf(owners).join(" and "))}.\n`);
         return 0;
       },
     }),

@@ -6,7 +6,6 @@ export interface StoredParams {
   store: ParamStore;
   /** Where values are saved. */
   file: string;
-  undeclaredAreRead: boolean;
 }
 
 /** What the live commands know besides the running robot: the project around them, or the artifact that they are in. */

@@ -1,8 +1,8 @@
 /** One thread's part in a launch: open its ports, initialise, tick, and stop in step with all the others. */
 import { addon } from "../../../native/addon.ts";
 import { HORUS, type LogSink, logFor } from "../log.ts";
+import { ParamClient } from "../params/client.ts";
 import { Declarations } from "../params/declarations.ts";
-import { ParamClient } from "../params/live.ts";
 import { valuesFor } from "../params/store.ts";
 import { shareLaunchParams } from "../plain/params.ts";
 import { Executor } from "../scheduler/executor.ts";
@@ -59,11 +59,17 @@ export class Host implements Task {
     else this.#board.stop(ending.cause !== "asked");
   }
 
+  /** Returns whether the launcher has every value that was set here. */
+  #updateParams(): boolean {
+    if (this.#params.update()) {
+      for (const runner of this.#executor.runners) runner.setParams(valuesFor(runner.name, this.#params));
+    }
+    return this.#params.settled;
+  }
+
   step(nowNs: number): void {
     const executor = this.#executor;
-    if (this.#params.update()) {
-      for (const runner of executor.runners) runner.setParams(valuesFor(runner.name, this.#params));
-    }
+    this.#updateParams();
     if (nowNs >= this.#endNs && !executor.halted) this.end({ cause: "asked" });
     executor.step(nowNs);
     this.dueNs = executor.halted ? Infinity : Math.min(executor.dueNs, this.#endNs);
@@ -101,6 +107,8 @@ export class Host implements Task {
     await board.until(() => rejoining || board.allReached(Phase.open) || this.#over);
     executor.halted ||= this.#over;
     await executor.init();
+    // What an `init` set is then there for every first tick.
+    await board.until(() => executor.halted || this.#updateParams());
     if (executor.halted) return;
     if (index === this.#plan.first) applyRealtime(this.#plan.process, logFor(HORUS, this.#logs));
     board.advance(index, Phase.ready);

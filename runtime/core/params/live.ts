@@ -3,44 +3,34 @@
  * every setting on another. All others, in any process, are its clients.
  */
 import { statSync } from "node:fs";
-import type { Written } from "../../../schema/params.ts";
-import { dynamicShape, type Shape } from "../../../schema/shape.ts";
+import { dynamicShape } from "../../../schema/shape.ts";
 import { Refusal, reasonOf } from "../errors.ts";
+import { Throttle } from "../log.ts";
 import type { Log } from "../node.ts";
 import { Loop, type Task } from "../scheduler/loop.ts";
 import { type Domain, endOf } from "../topics/domain.ts";
 import { PortPublisher, PortSubscriber } from "../topics/ports.ts";
-import { type Ring, RingInlet, RingOutlet } from "../topics/ring.ts";
-import type { Declarations } from "./declarations.ts";
+import { RingInlet, RingOutlet } from "../topics/ring.ts";
+import {
+  bytesOf,
+  type ParamChange,
+  REQUEST_BYTES,
+  type Request,
+  requestsOf,
+  type Snapshot,
+  snapshotsOf,
+} from "./protocol.ts";
 import { judgeFile, readParamsFileAside } from "./sources.ts";
-import { checkSetting, type Layer, type ParamSource, type ParamStore, type Setting } from "./store.ts";
+import type { Layer, ParamStore } from "./store.ts";
 
-export type ParamChange =
-  | { op: "set"; key: string; written: Written }
-  | { op: "forget"; keys?: readonly string[] }
-  /** Reads the files now, without waiting to notice that they changed. */
-  | { op: "reload" };
-
-type Request = ParamChange & { id: string };
-
-interface Snapshot {
-  settings: [string, Setting][];
-  /** The latest requests, each with its error or with "". */
-  answers: [id: string, error: string][];
-}
-
-const REQUEST_BYTES = 16 * 2 ** 10;
 const REQUEST_CAPACITY = 32;
 const KEPT_ANSWERS = 64;
 /** What the settings may grow by while the robot runs, beyond doubling. */
 const SNAPSHOT_ROOM_BYTES = 48 * 2 ** 10;
 const WATCH_EVERY_NS = 100e6;
 
-const [requestsOf, snapshotsOf] = [(launch: string) => `${launch}.requests`, (launch: string) => `${launch}.params`];
-const sizeOf = (store: ParamStore): number => Buffer.byteLength(JSON.stringify([...store.settings]));
-
-/** JSON inside a dynamic value, which is then a plain string and takes any key. */
-const JSON_TEXT = (ring: Ring): Shape => JSON.parse(ring.facts.description) as Shape;
+const contentsOf = (store: ParamStore) => ({ stored: [...store.stored], live: [...store.layer("live")] });
+const sizeOf = (store: ParamStore): number => bytesOf(contentsOf(store));
 
 function signatureOf(path: string): string {
   try {
@@ -84,9 +74,11 @@ export class ParamServer implements Task {
   readonly #snapshots: PortPublisher<string, string>;
   readonly #maxBytes: number;
   readonly #unsubscribe: () => void;
+  readonly #refusals = new Throttle();
   #answers: Snapshot["answers"] = [];
   #reloading: Promise<unknown> = Promise.resolve();
   #closed = false;
+  #serving = false;
 
   constructor(domain: Domain, launch: string, store: ParamStore, files: ReadonlyMap<Layer, string>, log: Log) {
     this.#store = store;
@@ -104,11 +96,9 @@ export class ParamServer implements Task {
   }
 
   #publish(): void {
-    if (this.#closed) return;
+    if (this.#closed || this.#serving) return;
     try {
-      this.#snapshots.send(
-        JSON.stringify({ settings: [...this.#store.settings], answers: this.#answers } satisfies Snapshot),
-      );
+      this.#snapshots.send(JSON.stringify({ ...contentsOf(this.#store), answers: this.#answers } satisfies Snapshot));
     } catch {
       this.#log.error(
         `the params have outgrown the ${this.#maxBytes} bytes kept for them; restart the robot to apply them`,
@@ -121,20 +111,34 @@ export class ParamServer implements Task {
     this.#publish();
   }
 
-  #serve(request: Request): void {
+  /** Returns the error, if the change was refused. */
+  #change(change: ParamChange): unknown {
     try {
-      if (request.op === "reload") {
-        void this.#reload(true).then((error) => this.#answer(request.id, error));
-        return;
-      }
-      if (request.op === "forget") this.#store.forget(request.keys);
-      else if (sizeOf(this.#store) + JSON.stringify(request).length > this.#maxBytes) {
-        throw new Refusal(`the params would outgrow the ${this.#maxBytes} bytes kept for them`);
-      } else this.#store.set(request.key, request.written);
-      this.#answer(request.id, undefined);
+      if (change.op === "forget") this.#store.forget(change.keys);
+      if (change.op !== "set") return undefined;
+      if (sizeOf(this.#store) + bytesOf(change) > this.#maxBytes)
+        throw new Refusal(
+          `\`${change.key}\` is not set: the params would outgrow the ${this.#maxBytes} bytes kept for them`,
+        );
+      this.#store.set(change.key, change.written);
+      return undefined;
     } catch (error) {
-      this.#answer(request.id, error);
+      return error;
     }
+  }
+
+  #serve({ id, changes }: Request): void {
+    const repeated = this.#answers.some(([answered]) => answered === id);
+    if (repeated) return;
+    this.#serving = true;
+    const error = changes.map((change) => this.#change(change)).find(Boolean);
+    this.#serving = false;
+    // A node that set the value does not wait for the answer.
+    const note = error && this.#refusals.admit(this.dueNs);
+    if (typeof note === "string") this.#log.error(reasonOf(error) + note);
+    if (changes.some(({ op }) => op === "reload"))
+      void this.#reload(true).then((refused) => this.#answer(id, error ?? refused));
+    else this.#answer(id, error);
   }
 
   /** Resolves to an error if a file was refused. */
@@ -170,78 +174,6 @@ export class ParamServer implements Task {
     this.#unsubscribe();
     Loop.remove(this);
     this.#inlet.close();
-    this.#outlet.close();
-  }
-}
-
-export class ParamClient implements ParamSource {
-  readonly declarations: Declarations;
-  readonly inlet: RingInlet;
-  settings = new Map<string, Setting>();
-  readonly #snapshots: PortSubscriber<string>;
-  readonly #outlet: RingOutlet;
-  readonly #requests: PortPublisher<string, string>;
-  readonly #name = Math.random().toString(36).slice(2);
-  /** Own values on their way to the launcher, so that a node reads back what it set. */
-  readonly #unanswered = new Map<string, { id: string; written: Written }>();
-  #answers = new Map<string, string>();
-  #sent = 0;
-
-  constructor(domain: Domain, launch: string, declarations: Declarations) {
-    this.declarations = declarations;
-    const snapshots = domain.join(snapshotsOf(launch));
-    this.inlet = endOf(snapshots, RingInlet);
-    this.#snapshots = new PortSubscriber(this.inlet, JSON_TEXT(snapshots));
-    this.#outlet = endOf(domain.join(requestsOf(launch)), RingOutlet);
-    this.#requests = new PortPublisher(this.#outlet, dynamicShape(REQUEST_BYTES), domain.time);
-    this.update();
-  }
-
-  /** Whether there was news. */
-  update(): boolean {
-    this.inlet.poll();
-    if (this.inlet.sent === this.inlet.cursor) return false;
-    const { settings, answers } = JSON.parse(this.#snapshots.latest() as string) as Snapshot;
-    [this.settings, this.#answers] = [new Map(settings), new Map(answers)];
-    for (const [key, { id, written }] of this.#unanswered) {
-      if (this.#answers.has(id)) this.#unanswered.delete(key);
-      else this.settings.set(key, { written, layer: "live" });
-    }
-    return true;
-  }
-
-  /** Returns the request's id. */
-  request(change: ParamChange): string {
-    const id = `${this.#name}.${this.#sent++}`;
-    const text = JSON.stringify({ ...change, id });
-    if (Buffer.byteLength(text) > REQUEST_BYTES - 8)
-      throw new Refusal(`a live value may take at most ${REQUEST_BYTES} bytes`);
-    this.#requests.send(text);
-    return id;
-  }
-
-  /** The error, "" for none, or undefined until the launcher has answered. */
-  answerTo(id: string): string | undefined {
-    return this.#answers.get(id);
-  }
-
-  set(key: string, written: Written): void {
-    checkSetting(this.declarations, key, written);
-    this.#unanswered.set(key, { id: this.request({ op: "set", key, written }), written });
-    this.settings.set(key, { written, layer: "live" });
-  }
-
-  forget(keys?: readonly string[]): void {
-    this.request({ op: "forget", keys });
-    for (const [key, { layer }] of this.settings) {
-      if (layer !== "live" || (keys && !keys.includes(key))) continue;
-      this.settings.delete(key);
-      this.#unanswered.delete(key);
-    }
-  }
-
-  close(): void {
-    this.inlet.close();
     this.#outlet.close();
   }
 }

@@ -49,11 +49,20 @@ export class ParamStore implements ParamSource {
     this.declarations = declarations;
   }
 
-  get settings(): Settings {
-    this.#settings ??= new Map(
-      LAYERS.flatMap((layer) => [...this.layer(layer)].map(([key, written]) => [key, { written, layer }] as const)),
+  #merged(layers: readonly Layer[]): Settings {
+    return new Map(
+      layers.flatMap((layer) => [...this.layer(layer)].map(([key, written]) => [key, { written, layer }] as const)),
     );
+  }
+
+  get settings(): Settings {
+    this.#settings ??= this.#merged(LAYERS);
     return this.#settings;
+  }
+
+  /** The settings as they would be with nothing set live. */
+  get stored(): Settings {
+    return this.#merged(LAYERS.slice(0, -1));
   }
 
   layer(layer: Layer): ReadonlyMap<string, Written> {
