@@ -4,12 +4,14 @@ import { Refusal, UsageError } from "../../runtime/core/errors.ts";
 import { JSON_FLAG } from "../../runtime/core/flags.ts";
 import { graceNsOf, SHUTDOWN_FLAG } from "../../runtime/core/launch/options.ts";
 import { runSession, type SessionProgram } from "../../runtime/core/launch/session.ts";
+import { currentNamespace } from "../../runtime/core/topics/domain.ts";
 import { showSessions, stopSession } from "../../runtime/inspect/sessions.ts";
+import { printable } from "../../schema/printable.ts";
 import { diagnosticsOf } from "../commands.ts";
 import { tally } from "../diagnostics/render.ts";
 import { diskHost } from "../host.ts";
 import { inPackage } from "../install.ts";
-import { analyseLaunch, type LaunchedProgram } from "../launch-file.ts";
+import { analyseLaunch, type LaunchedProgram, type ResolvedLaunch } from "../launch-file.ts";
 import { ProjectFiles } from "../read/files.ts";
 import { showDiagnostics } from "./report.ts";
 
@@ -19,17 +21,20 @@ function toProgram({ name, start, args, env, delaySeconds, restart }: LaunchedPr
   return { name, command: program as string, args: [...first, ...args], env, delaySeconds, restart };
 }
 
-function showPlan(programs: readonly LaunchedProgram[], json: boolean): void {
+function showPlan({ session, programs }: ResolvedLaunch, json: boolean): void {
+  const namespace = currentNamespace();
   const rows = programs.map(({ name, start, args, restart, delaySeconds, env }) => {
     const words = "command" in start ? [start.command, ...args] : ["horus", "run", start.project, ...args];
-    return { name, command: words, restart, start_delay: delaySeconds, env };
+    return { name, namespace, command: words, restart, start_delay: delaySeconds, env };
   });
   if (json) printJson(rows);
-  else
+  else {
+    print(`Session ${printable(session)}, in the namespace ${namespace}:\n`);
     printTable([
       ["PROGRAM", "RESTART", "COMMAND"],
       ...rows.map((row) => [row.name, row.restart, row.command.join(" ")]),
     ]);
+  }
 }
 
 export const launch = command({
@@ -44,6 +49,8 @@ export const launch = command({
     ...JSON_FLAG,
   },
   async run(args) {
+    args.exclude("status", "stop", "dry-run", "list", "shutdown-timeout");
+    args.exclude("stop", "dry-run", "list", "json", "shutdown-timeout");
     const [session, graceNs] = [args.text("stop"), graceNsOf(args)];
     if (args.has("status") || session !== undefined) {
       args.expect();
@@ -62,13 +69,11 @@ export const launch = command({
     const diagnostics = diagnosticsOf(files, [...findings, ...absent]);
     showDiagnostics(STDERR, files, diagnostics);
     if (!resolved || (absent.length > 0 && !dry)) throw new Refusal(`nothing was started: ${tally(diagnostics)}`);
-    if (dry) showPlan(resolved.programs, args.has("json"));
+    const namespace = args.text("namespace") ?? resolved.namespace;
+    if (namespace !== undefined) process.env.HORUS_NAMESPACE = namespace;
+    if (dry) showPlan(resolved, args.has("json"));
     else if (resolved.programs.length === 0) print(`${path} has no programs to start.\n`);
-    else {
-      const namespace = args.text("namespace") ?? resolved.namespace;
-      if (namespace !== undefined) process.env.HORUS_NAMESPACE = namespace;
-      return runSession(resolved.session, resolved.programs.map(toProgram), graceNs);
-    }
+    else return runSession(resolved.session, resolved.programs.map(toProgram), graceNs);
     return 0;
   },
 });

@@ -20,7 +20,7 @@ export function reasonOf(thrown: unknown): string {
   return /^[A-Z]+: ([^,]+),/.exec(message)?.[1] ?? message;
 }
 
-const FOREIGN_FRAME = /^\s+at .*(\bnode:|\/runtime\.mjs:|<anonymous>\)$|<anonymous>:\d+:\d+\)$)/;
+const FOREIGN_FRAME = /^\s+at .*(\bnode:|\(index \d+\)$|\/runtime\.mjs:|<anonymous>\)$|<anonymous>:\d+:\d+\)$)/;
 
 /** An error from a node's code, with only the frames that its author wrote. */
 export function traceOf(thrown: unknown): string {

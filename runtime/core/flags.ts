@@ -98,8 +98,15 @@ export class Arguments<Name extends string = string> {
     return words;
   }
 
+  /** Refuses the flags that would have no effect beside `mode`. */
+  exclude(mode: Name, ...others: Name[]): void {
+    const idle = others.find((other) => this.has(other));
+    if (this.has(mode) && idle) throw new UsageError(`--${idle} does not apply with --${mode}`);
+  }
+
   /** Passes `--verbose` or `--quiet` on to every log, in child processes too. */
   applyVerbosity(): void {
+    if (this.has("verbose") && this.has("quiet")) throw new UsageError("--verbose and --quiet exclude each other");
     if (this.has("verbose") || this.has("quiet")) process.env.HORUS_LOG_LEVEL = this.has("verbose") ? "debug" : "warn";
   }
 }

@@ -53,6 +53,9 @@ function readPlan(path: string): LaunchPlan {
   return plan;
 }
 
+/** The project's code threw as it was imported. */
+export class LoadFailure extends Refusal {}
+
 export class Artifact {
   readonly folder: string;
   readonly plan: LaunchPlan;
@@ -77,7 +80,7 @@ export class Artifact {
       const bundle = await import(pathToFileURL(join(this.folder, process.bundle)).href);
       return (bundle as { default: Record<string, NodeDefinition> }).default;
     } catch (error) {
-      throw new Refusal(`process ${process.name} failed to load: ${traceOf(error)}`);
+      throw new LoadFailure(`process ${process.name} failed to load: ${traceOf(error)}`);
     }
   }
 

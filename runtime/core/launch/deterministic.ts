@@ -1,8 +1,9 @@
 /** A whole launch in one scheduler on a simulated clock, on topics that nothing else can see. */
 import { addon } from "../../../native/addon.ts";
 import { explain, Refusal } from "../errors.ts";
-import { blockingSink, HORUS, logFor } from "../log.ts";
+import { blockingSink, HORUS, logFor, streamOf } from "../log.ts";
 import type { NodeDefinition } from "../node.ts";
+import { outputClosed, writeFully } from "../output.ts";
 import { type ParamStore, valuesFor } from "../params/store.ts";
 import { shareLaunchParams } from "../plain/params.ts";
 import { Executor } from "../scheduler/executor.ts";
@@ -12,6 +13,7 @@ import { simulate } from "../scheduler/simulate.ts";
 import { Domain } from "../topics/domain.ts";
 import type { Artifact } from "./artifact.ts";
 import { Failsafe, SilenceGuard } from "./failsafe.ts";
+import { reportingExit, routeConsole } from "./globals.ts";
 import { type RunOptions, STOP_SIGNALS } from "./options.ts";
 import { Wiring } from "./wiring.ts";
 
@@ -60,26 +62,41 @@ export async function runDeterministic(artifact: Artifact, options: RunOptions, 
   process.on("uncaughtException", fail);
   addon().guardStop(options.graceNs);
 
-  shareLaunchParams(store);
-  const definitions = new Map<string, Record<string, NodeDefinition>>();
-  for (const each of plan.processes) definitions.set(each.name, await artifact.load(each));
-  executor.runners = plan.nodes.map((node) =>
-    wiring.runner(node, definitions.get(node.process)?.[node.name] as NodeDefinition, store, world, () => running),
-  );
-  const failsafes = Failsafe.openAll(wiring);
-  const guards = failsafes.map((failsafe) => new SilenceGuard(wiring, failsafe, log));
-  const updates = paramUpdates(store, executor);
+  // No watchdog reads these numbers on a simulated clock; they tell whose hook is running.
+  const busyNode = (): string | undefined => executor.runners[((world.busy[0] as number) - 1) >> 1]?.name;
+  routeConsole((level, text) => {
+    const source = plan.processes.length > 1 && (busyNode() ?? executor.runners.find(({ pending }) => pending)?.name);
+    if (source) logs(level, source, text);
+    else writeFully(streamOf(level), `${text}\n`);
+  });
+  // After `| head`, a run with no end would use a core for ever.
+  const untilUnread: Task = { dueNs: Infinity, step: () => outputClosed && end(false) };
 
-  await executor.init();
-  if (!executor.halted) {
-    executor.start(0, 0);
-    for (const guard of guards) guard.start(0);
-    await simulate(executor, domain.time, options.durationNs, [updates, executor, ...guards]).catch(fail);
-    running = false;
-    for (const failsafe of failsafes) failsafe.send();
-    const ports = new Map(plan.nodes.map((node) => [node.name, wiring.failsafePorts(node)]));
-    await executor.tickOnceMore((runner) => ports.get(runner.name) ?? []);
-  }
-  await executor.shutdown();
+  const run = async (): Promise<void> => {
+    shareLaunchParams(store);
+    const definitions = new Map<string, Record<string, NodeDefinition>>();
+    for (const each of plan.processes) definitions.set(each.name, await artifact.load(each));
+    executor.runners = plan.nodes.map((node) =>
+      wiring.runner(node, definitions.get(node.process)?.[node.name] as NodeDefinition, store, world, () => running),
+    );
+    for (const [index, runner] of executor.runners.entries()) runner.watchNumber = 2 * index + 1;
+    const failsafes = Failsafe.openAll(wiring);
+    const guards = failsafes.map((failsafe) => new SilenceGuard(wiring, failsafe, log));
+    const tasks = [paramUpdates(store, executor), executor, ...guards];
+    if (options.durationNs === Infinity) tasks.push(untilUnread);
+
+    await executor.init();
+    if (!executor.halted) {
+      executor.start(0, 0);
+      for (const guard of guards) guard.start(0);
+      await simulate(executor, domain.time, options.durationNs, tasks).catch(fail);
+      running = false;
+      for (const failsafe of failsafes) failsafe.send();
+      const ports = new Map(plan.nodes.map((node) => [node.name, wiring.failsafePorts(node)]));
+      await executor.tickOnceMore((runner) => ports.get(runner.name) ?? []);
+    }
+    await executor.shutdown();
+  };
+  await reportingExit(logs, () => `node ${busyNode() ?? plan.nodes.map(({ name }) => name).join(", ")}`, run);
   return failed ? 1 : 0;
 }

@@ -2,19 +2,25 @@
 import { join } from "node:path";
 import { addon } from "../../../native/addon.ts";
 import { HORUS, type LogSink, liveSink, logFor } from "../log.ts";
+import type { Log } from "../node.ts";
 import { ParamServer } from "../params/live.ts";
 import type { Layer, ParamStore } from "../params/store.ts";
 import { Alarm, Loop } from "../scheduler/loop.ts";
+import { statsOf } from "../scheduler/status.ts";
 import { busyNode } from "../scheduler/watchdog.ts";
 import { currentNamespace, Domain } from "../topics/domain.ts";
 import type { Artifact, HostPlan } from "./artifact.ts";
 import { Board, Phase } from "./board.ts";
 import { Failsafe, SilenceGuard, sendOnStop } from "./failsafe.ts";
+import { reportingExit } from "./globals.ts";
 import { type RunOptions, STOP_SIGNALS } from "./options.ts";
 import { deletionAlarm, nodeInfo } from "./presence.ts";
 import { HOST_VARIABLE, type HostOrder, runProcess } from "./process.ts";
+import { outrank } from "./realtime.ts";
 import { type Program, Supervisor } from "./supervisor.ts";
 import { Wiring, withEnvironment } from "./wiring.ts";
+
+const SLOW_START_NS = 5e9;
 
 export interface LaunchParams {
   store: ParamStore;
@@ -68,15 +74,17 @@ const needsSupervisor = ({ plan }: Artifact): boolean =>
   plan.processes.some(({ restart }) => restart !== "never") ||
   plan.topics.some(({ failsafe }) => failsafe);
 
-async function runInPlace(host: HostPlan, wiring: Wiring, board: Board, logs: LogSink, graceNs: number): Promise<void> {
-  const onEarlyExit = (code: number): void => {
-    const names = busyNode() ?? wiring.artifact.plan.nodes.map((node) => node.name).join(", ");
-    logs("error", HORUS, `process ${host.process.name} (node ${names}) exited with code ${code}, so the launch ends`);
-    process.exitCode = code || 1;
-  };
-  process.on("exit", onEarlyExit);
-  await runProcess(host, wiring, board, logs, graceNs);
-  process.off("exit", onEarlyExit);
+function runInPlace(host: HostPlan, wiring: Wiring, board: Board, logs: LogSink, graceNs: number): Promise<void> {
+  const culprit = (): string =>
+    `process ${host.process.name} (node ${busyNode() ?? host.nodes.map((node) => node.name).join(", ")})`;
+  return reportingExit(logs, culprit, () => runProcess(host, wiring, board, logs, graceNs));
+}
+
+/** No node ticks until every `init` is done, and one that awaits is hidden from the watchdog. */
+function reportSlowStart(board: Board, log: Log): void {
+  const names = board.info.nodes.filter((_, index) => statsOf(board.row(index)).state === "initializing");
+  if (board.started || board.stopping || names.length === 0) return;
+  log.warn(`no node ticks yet: still waiting for the init of ${names.map(({ name }) => name).join(", ")}`);
 }
 
 /** Resolves to the exit code. */
@@ -89,6 +97,7 @@ export async function launch(artifact: Artifact, options: RunOptions, params: La
   const board = createBoard(artifact, wiring.domain, params.saveTo);
   new ParamServer(wiring.domain, board.name, params.store, params.files, log);
   Loop.add(deletionAlarm(log));
+  Loop.add(new Alarm(time.nowNs() + SLOW_START_NS, () => reportSlowStart(board, log)));
   const failsafes = Failsafe.openAll(wiring);
   const guards = failsafes.map((failsafe) => new SilenceGuard(wiring, failsafe, log));
   const supervised = needsSupervisor(artifact);
@@ -116,6 +125,7 @@ export async function launch(artifact: Artifact, options: RunOptions, params: La
   const supervisor = new Supervisor(board, logs, options.graceNs);
   for (const program of programsOf(artifact, board, options.graceNs))
     if (!board.stopping) await supervisor.start(program);
+  if (guards.length > 0) outrank(artifact.plan.processes);
   // With no nodes, nobody else would ring.
   board.ring();
   await stopped;

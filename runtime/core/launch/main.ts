@@ -12,6 +12,7 @@ import { type Layer, ParamStore } from "../params/store.ts";
 import { Artifact } from "./artifact.ts";
 import { runChild } from "./child.ts";
 import { runDeterministic } from "./deterministic.ts";
+import { streamsDrained } from "./globals.ts";
 import { type LaunchParams, launch } from "./launcher.ts";
 import { PROJECT_PARAMS_VARIABLE, RUN_FLAGS, type RunOptions, runOptionsOf } from "./options.ts";
 import { HOST_VARIABLE, type HostOrder } from "./process.ts";
@@ -38,7 +39,8 @@ async function gatherParams({ plan, folder }: Artifact, options: RunOptions): Pr
   if (options.paramsFile !== undefined) files.set("--params", resolve(options.paramsFile));
   // Last, because only the values that no other layer covers are held against it.
   files.set("home", homeParamsFile());
-  for (const [layer, path] of files) if (layer !== "project") await loadFile(store, layer, path, warn);
+  // The project's file may have changed while it was being compiled, and the compiler has given its warnings.
+  for (const [layer, path] of files) await loadFile(store, layer, path, layer === "project" ? () => {} : warn);
   return { store, files, saveTo };
 }
 
@@ -74,7 +76,9 @@ async function run(folder: string, words: string[]): Promise<number> {
 /** `entry` is the URL of run.mjs. Ends the process, whatever timers and sockets the nodes left open. */
 export async function main(entry: string): Promise<never> {
   try {
-    return process.exit(await run(dirname(fileURLToPath(entry)), process.argv.slice(2)));
+    const code = await run(dirname(fileURLToPath(entry)), process.argv.slice(2));
+    await streamsDrained();
+    return process.exit(code);
   } catch (error) {
     writeFully(STDERR, terminalLines("error", HORUS, explain(error)));
     return process.exit(exitCodeOf(error));

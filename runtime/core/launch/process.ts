@@ -1,11 +1,11 @@
 /** What surrounds the hosts of one process: its threads, its signals, its console and its last words. */
-import { format } from "node:util";
 import { addon } from "../../../native/addon.ts";
 import { explain, traceOf } from "../errors.ts";
 import { HORUS, type LogSink, streamOf } from "../log.ts";
 import { busyNode } from "../scheduler/watchdog.ts";
-import type { HostPlan } from "./artifact.ts";
+import { type HostPlan, LoadFailure } from "./artifact.ts";
 import type { Board } from "./board.ts";
+import { routeConsole } from "./globals.ts";
 import { Host } from "./host.ts";
 import type { Wiring } from "./wiring.ts";
 
@@ -18,22 +18,17 @@ export interface HostOrder {
   graceNs: number;
 }
 
-const CONSOLE_LEVELS = { log: "info", info: "info", debug: "info", warn: "warn", error: "error" } as const;
-
-/** With several processes a line must say whose it is. A worker's console would wait for the main thread. */
-function routeConsole(plan: HostPlan, prefixed: boolean, logs: LogSink): void {
-  for (const [method, level] of Object.entries(CONSOLE_LEVELS)) {
-    console[method as keyof typeof CONSOLE_LEVELS] = (...values: unknown[]): void => {
-      if (prefixed) logs(level, busyNode() ?? plan.process.name, format(...values));
-      else addon().writeOutput(streamOf(level), `${format(...values)}\n`);
-    };
-  }
-}
+const MAIN_THREAD_PATIENCE_MS = 1000;
 
 /** Runs one host on this thread, until it has shut down. It never throws: a failure goes to the board. */
 export async function runHost(plan: HostPlan, wiring: Wiring, board: Board, logs: LogSink): Promise<void> {
   const prefixed = wiring.artifact.plan.processes.length > 1;
-  if (prefixed || plan.index !== plan.first) routeConsole(plan, prefixed, logs);
+  const owner = plan.nodes.length === 1 ? plan.nodes[0]?.name : undefined;
+  routeConsole((level, text) => {
+    // With several processes a line must say whose it is.
+    if (prefixed) logs(level, busyNode() ?? owner ?? plan.process.name, text);
+    else addon().writeOutput(streamOf(level), `${text}\n`);
+  });
   const names = plan.nodes.map((node) => node.name).join(", ");
   let host: Host | undefined;
   const fail = (message: string): void => {
@@ -48,7 +43,10 @@ export async function runHost(plan: HostPlan, wiring: Wiring, board: Board, logs
     host = new Host(plan, wiring, board, logs);
     await host.run();
   } catch (error) {
-    fail(explain(error));
+    // Every thread of a process loads its bundle, and the main one reports what is wrong with that.
+    const shared = error instanceof LoadFailure && plan.index !== plan.first;
+    const reported = (): boolean => board.failed || board.leaving(plan.first) !== 0;
+    if (!shared || !(await board.until(reported, MAIN_THREAD_PATIENCE_MS))) fail(explain(error));
   }
 }
 

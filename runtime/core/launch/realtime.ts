@@ -3,6 +3,8 @@ import type { ProcessPlan } from "../../../schema/plan.ts";
 import { reasonOf } from "../errors.ts";
 import type { Log } from "../node.ts";
 
+const MAX_PRIORITY = 99;
+
 /** Applies a process's settings from the calling thread. All that the system refuses goes into one warning. */
 export function applyRealtime({ name, priority, cpus, lockMemory }: ProcessPlan, log: Log): void {
   const refused: string[] = [];
@@ -21,4 +23,15 @@ export function applyRealtime({ name, priority, cpus, lockMemory }: ProcessPlan,
     );
   }
   if (refused.length > 0) log.warn(`process ${name} runs without ${refused.join(" and without ")}`);
+}
+
+/** Puts the calling thread above these processes, or one that spins on the only core would hold back its own failsafe. */
+export function outrank(processes: readonly ProcessPlan[]): void {
+  const highest = Math.max(0, ...processes.map(({ priority = 0 }) => priority));
+  if (highest === 0) return;
+  try {
+    addon().setPriority(Math.min(highest + 1, MAX_PRIORITY));
+  } catch {
+    // Each process warns of its own refusal.
+  }
 }

@@ -6,12 +6,9 @@ import { Loop } from "../scheduler/loop.ts";
 import { currentNamespace, Domain, endOf } from "../topics/domain.ts";
 import { RingInlet } from "../topics/ring.ts";
 import { Board } from "./board.ts";
-import { STOP_SIGNALS } from "./options.ts";
+import { EMERGENCY_TOPIC, STOP_SIGNALS } from "./options.ts";
 import { deletionAlarm } from "./presence.ts";
 import { Supervisor } from "./supervisor.ts";
-
-/** Any message on it stops the launch. */
-const EMERGENCY_TOPIC = "_horus.estop";
 
 export interface SessionProgram {
   name: string;

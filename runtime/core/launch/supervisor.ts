@@ -35,6 +35,12 @@ const POLITE_MS = 2000;
 const OVERDUE_MS = 500;
 const MAX_LINE = 64 * 2 ** 10;
 
+const START_FAILURES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such program, or no such interpreter as its first line names",
+  EACCES: "it is not executable",
+  E2BIG: "its arguments or its environment are too long",
+};
+
 function causeOf(code: number | null, signal: NodeJS.Signals | null, ours: boolean): string {
   if (signal) return `was killed by ${signal}`;
   if (ours && code === STUCK_EXIT_CODE) return "was stuck";
@@ -67,12 +73,21 @@ export class Supervisor {
     const { spawn } = process.getBuiltinModule("node:child_process");
     const { command, args, env, cwd, prefix } = program;
     const foreign = prefix !== undefined;
-    const child = spawn(command, args, {
-      env,
-      cwd,
-      detached: foreign,
-      stdio: foreign ? ["ignore", "pipe", "pipe"] : "inherit",
-    });
+    const cannotStart = (error: NodeJS.ErrnoException): void =>
+      this.#fail(`${program.title} cannot start \`${command}\`: ${START_FAILURES[error.code ?? ""] ?? error.message}`);
+    let child: ChildProcess;
+    try {
+      child = spawn(command, args, {
+        env,
+        cwd,
+        detached: foreign,
+        stdio: foreign ? ["ignore", "pipe", "pipe"] : "inherit",
+      });
+    } catch (error) {
+      // Node throws some failures, and emits the others.
+      cannotStart(error as NodeJS.ErrnoException);
+      return Promise.resolve();
+    }
     const startedAt = performance.now();
     const gone = new Promise<void>((resolve) => {
       const ended = (report: () => void): void => {
@@ -82,11 +97,7 @@ export class Supervisor {
         resolve();
         if (this.idle) this.onIdle();
       };
-      child.on("error", (error: NodeJS.ErrnoException) => {
-        const reason =
-          { ENOENT: "there is no such program", EACCES: "it is not executable" }[error.code ?? ""] ?? error.message;
-        ended(() => this.#fail(`${program.title} cannot start \`${command}\`: ${reason}`));
-      });
+      child.on("error", (error) => ended(() => cannotStart(error)));
       // What it started goes with it, and would otherwise hold its pipes open.
       child.on("exit", () => foreign && this.#signal(child, program, "SIGKILL"));
       child.on(foreign ? "close" : "exit", (code: number | null, signal: NodeJS.Signals | null) => {
@@ -193,9 +204,11 @@ export class Supervisor {
     ]);
     await this.#end(true, [
       [0, "SIGINT"],
+      [0, "SIGCONT"],
       [POLITE_MS, "SIGTERM"],
       [POLITE_MS + this.#graceMs, "SIGKILL"],
     ]);
+    this.#reaper.dismiss();
   }
 
   /** The longest that `stop` takes. */
