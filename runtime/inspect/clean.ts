@@ -1,13 +1,12 @@
 /** `horus clean`. It removes only what it can name, so saved params, recordings and deploy targets are never touched. */
-import { existsSync, readdirSync, readFileSync, rmdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync, rmdirSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
 import { addon } from "../../native/addon.ts";
-import { ownFilesOf, PLAN_FILE } from "../../schema/plan.ts";
+import { ADDON_FILE, ownFilesOf, PLAN_FILE } from "../../schema/plan.ts";
 import { counted } from "../../schema/suggest.ts";
 import { command, print, printJson } from "../core/command.ts";
 import { JSON_FLAG } from "../core/flags.ts";
 import { currentNamespace } from "../core/topics/domain.ts";
-import { runningLaunches } from "./discovery.ts";
 import type { Workplace } from "./workplace.ts";
 
 function artifactFiles(folder: string | undefined): string[] {
@@ -22,9 +21,18 @@ function removeEmptyFolders(folder: string): void {
   if (readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
-/** A robot that runs from the artifact needs its files to restart a process. */
-const isInUse = (folder: string): boolean =>
-  process.platform === "linux" && runningLaunches().some(({ info }) => info.paramsFile?.startsWith(`${folder}/`));
+/** A robot that runs from the artifact, in any namespace, has its addon loaded, and needs its files to restart a process. */
+function isInUse(folder: string): boolean {
+  const addonFile = join(realpathSync(folder), ADDON_FILE);
+  return (process.platform === "linux" ? readdirSync("/proc") : []).some((pid) => {
+    try {
+      return /^\d+$/.test(pid) && readFileSync(`/proc/${pid}/maps`, "utf8").includes(addonFile);
+    } catch {
+      // It has ended, or is another user's.
+      return false;
+    }
+  });
+}
 
 const FLAGS = {
   shm: { help: "Remove shared memory that dead processes left, and no files" },

@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, readdirSync, readSync, rmSync } from "n
 import { dirname, join } from "node:path";
 import { printable } from "../../schema/printable.ts";
 import { listOf } from "../../schema/suggest.ts";
-import { command, print, printError, printJson } from "../core/command.ts";
+import { command, print, printDone, printError, printJson } from "../core/command.ts";
 import { UsageError } from "../core/errors.ts";
 import { type Arguments, JSON_FLAG } from "../core/flags.ts";
 import { LEVELS, type Level, type LogRecord, logFile } from "../core/log.ts";
@@ -52,7 +52,7 @@ class Tail {
     return (old + this.#rest()).split("\n").flatMap((line) => {
       try {
         const record = JSON.parse(line) as LogRecord;
-        return typeof record.text === "string" ? record : [];
+        return typeof record.text === "string" && Number.isSafeInteger(record.time) ? record : [];
       } catch {
         // A power cut may leave half a line.
         return [];
@@ -86,10 +86,12 @@ function filterOf(args: Arguments<keyof typeof FLAGS>): (record: LogRecord) => b
     record.time >= from;
 }
 
-function show({ time, level, node, text }: LogRecord, json: boolean): void {
-  const stamp = new Date(time).toISOString();
-  if (json) printJson({ time: stamp, level, node, text });
-  else for (const line of text.split("\n")) print(`${stamp} ${level.padEnd(5)} ${printable(`[${node}] ${line}`)}\n`);
+const shownAs = ({ time, level, node, text }: LogRecord) => ({ time: new Date(time).toISOString(), level, node, text });
+
+function show(record: LogRecord, json: boolean): void {
+  const { time, level, node, text } = shownAs(record);
+  if (json) printJson(shownAs(record));
+  else for (const line of text.split("\n")) print(`${time} ${level.padEnd(5)} ${printable(`[${node}] ${line}`)}\n`);
 }
 
 function clear(all: boolean): number {
@@ -102,7 +104,7 @@ function clear(all: boolean): number {
   }
   const ours = new RegExp(`^${all ? "\\w+" : currentNamespace()}\\.jsonl(\\.1)?$`);
   for (const name of names.filter((each) => ours.test(each))) rmSync(join(folder, name), { force: true });
-  print(all ? "Cleared every log.\n" : `Cleared the log of the namespace ${currentNamespace()}.\n`);
+  printDone(all ? "Cleared every log.\n" : `Cleared the log of the namespace ${currentNamespace()}.\n`);
   return 0;
 }
 
@@ -110,13 +112,17 @@ export const log = command<Workplace, keyof typeof FLAGS>({
   usage: "[NODE] [FLAGS]",
   flags: FLAGS,
   async run(args) {
+    for (const mode of ["clear", "clear-all"] as const) args.exclude(mode, "level", "since", "count", "follow", "json");
     if (args.has("clear") || args.has("clear-all")) return args.expect() && clear(args.has("clear-all"));
     const [wanted, json, tail] = [filterOf(args), args.has("json"), new Tail(logFile())];
     const count = args.number("count", "a whole number above 0") ?? (args.has("since") ? Infinity : DEFAULT_COUNT);
     // Each process files its lines in batches, so those of several may be out of order.
     const past = [...new Tail(`${logFile()}.1`).read(), ...tail.read()].filter(wanted).sort((a, b) => a.time - b.time);
-    for (const record of past.slice(Math.max(0, past.length - count))) show(record, json);
-    if (past.length === 0 && !args.has("follow"))
+    const last = past.slice(Math.max(0, past.length - count));
+    // A stream has no end, so it is one record a line.
+    if (json && !args.has("follow")) printJson(last.map(shownAs));
+    else for (const record of last) show(record, json);
+    if (past.length === 0 && !json && !args.has("follow"))
       printError(`No such lines in the log of the namespace ${currentNamespace()}.\n`);
     if (!args.has("follow")) return 0;
     process.on("SIGINT", () => process.exit(0));

@@ -1,7 +1,7 @@
 /** `horus node`. */
 import { formatDuration } from "../../schema/options.ts";
 import { didYouMean, listOf, nearest } from "../../schema/suggest.ts";
-import { type Command, command, type Group, print, printJson, printTable } from "../core/command.ts";
+import { type Command, command, type Group, print, printDone, printJson, printTable } from "../core/command.ts";
 import { Refusal } from "../core/errors.ts";
 import { JSON_FLAG } from "../core/flags.ts";
 import type { Board, NodeInfo } from "../core/launch/board.ts";
@@ -89,7 +89,7 @@ async function tell(node: LiveNode, order: status.NodeCommand): Promise<number> 
       `node ${info.title} did not answer; if its process is stuck, \`horus node kill --force ${info.title}\` ends it`,
     );
   }
-  print(`${{ pause: "Paused", resume: "Resumed", restart: "Restarted", kill: "Stopped" }[order]} ${info.title}.\n`);
+  printDone(`${{ pause: "Paused", resume: "Resumed", restart: "Restarted", kill: "Stopped" }[order]} ${info.title}.\n`);
   return 0;
 }
 
@@ -183,7 +183,7 @@ export const node: Group<Workplace> = {
         const { board, info } = found;
         if (!board.alive(info.host)) throw new Refusal(`the process of node ${info.title} is not running`);
         process.kill(board.pidOf(info.host), "SIGKILL");
-        print(`Killed process ${info.process} of ${info.title}.\n`);
+        printDone(`Killed process ${info.process} of ${info.title}.\n`);
         return 0;
       },
     }),

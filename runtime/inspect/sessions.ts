@@ -1,16 +1,18 @@
 /** Launch files that are running. */
 import { namespaceOf } from "../../schema/names.ts";
 import { didYouMean, listOf, nearest } from "../../schema/suggest.ts";
-import { print, printJson, printTable } from "../core/command.ts";
+import { print, printDone, printJson, printTable } from "../core/command.ts";
 import { Refusal } from "../core/errors.ts";
 import type { Board } from "../core/launch/board.ts";
+import { EMERGENCY_TOPIC } from "../core/launch/options.ts";
 import { isMine, runningLaunches, segments } from "./discovery.ts";
 
 const POLL_MS = 25;
 
 /** In every namespace unless one is named, since a launch file may choose its own. */
 function sessions(only: string | undefined): { namespace: string; board: Board }[] {
-  const all = segments();
+  // Opening a namespace clears it of leftovers, so only those with a session's topic are opened.
+  const all = segments().filter(({ name }) => name === EMERGENCY_TOPIC);
   const foreign = new Set(all.filter((segment) => !isMine(segment)).map((segment) => segment.namespace));
   const namespaces =
     only === undefined
@@ -64,6 +66,6 @@ export async function stopSession(name: string, only: string | undefined): Promi
     throw new Refusal(`\`${name}\` runs in ${listOf(namespaces, "and")}; choose one with --namespace`);
   for (const { board } of chosen) board.stop(false);
   while (chosen.some(({ board }) => board.launcherAlive)) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-  print(`Stopped ${name}.\n`);
+  printDone(`Stopped ${name}.\n`);
   return 0;
 }

@@ -6,7 +6,7 @@ import { counted, didYouMean, nearest } from "../../schema/suggest.ts";
 import { codecOf } from "../core/codec/codec.ts";
 import { encodeWritten } from "../core/codec/from-written.ts";
 import { Misfit } from "../core/codec/misfit.ts";
-import { command, type Group, print, printError, printJson, printTable } from "../core/command.ts";
+import { command, type Group, print, printDone, printError, printJson, printTable } from "../core/command.ts";
 import { Refusal } from "../core/errors.ts";
 import { type Arguments, JSON_FLAG } from "../core/flags.ts";
 import { outputClosed } from "../core/output.ts";
@@ -239,7 +239,7 @@ export const topic: Group<Workplace> = {
           }
         };
         stopped = (await Promise.race([sending(), interrupted])) ?? false;
-        if (!args.has("quiet")) print(`Sent ${counted(sent, "message")} on ${ring.facts.name}.\n`);
+        printDone(`Sent ${counted(sent, "message")} on ${ring.facts.name}.\n`);
         return 0;
       },
     }),

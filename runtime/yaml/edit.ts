@@ -128,7 +128,8 @@ function write(text: string, { map, pair, rest }: Spot, value: string): string {
   }
   if (last) return after(endOfPair(text, last), block(text, rest, value, columnOf(text, last.key)));
   const endMarker = /^\.\.\.\s*$/m.exec(text)?.index;
-  if (endMarker !== undefined) return splice(text, { start: endMarker, end: endMarker }, block(text, rest, value, 0) + newline);
+  if (endMarker !== undefined)
+    return splice(text, { start: endMarker, end: endMarker }, block(text, rest, value, 0) + newline);
   return `${text}${text === "" || text.endsWith("\n") ? "" : newline}${block(text, rest, value, 0)}${newline}`;
 }
 
@@ -195,7 +196,8 @@ function* editsOf(text: string, key: string, spelling: string): Generator<string
   if (old?.anchor) yield withAnchorMoved(text, edited, old, old.anchor);
   if (old) yield withSharersKept(text, edited, key);
   // As a dotted key, since its heading is there already.
-  for (const spot of others) yield write(text, { ...spot, rest: spot.pair ? spot.rest : [spot.rest.join(".")] }, spelling);
+  for (const spot of others)
+    yield write(text, { ...spot, rest: spot.pair ? spot.rest : [spot.rest.join(".")] }, spelling);
 }
 
 /** `typed`: how the user spelt a number, which is kept, so that `1.0` does not become `1`. */
