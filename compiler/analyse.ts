@@ -15,7 +15,7 @@ import { type Located, SIM_FILE } from "./read/locate.ts";
 import { readProject } from "./read/project.ts";
 import { missingReferences } from "./read/referenced-files.ts";
 import { readSources } from "./read/sources/index.ts";
-import { reachableFrom, type Sources } from "./read/sources/model.ts";
+import { reachableFrom, type Sources, type Transform } from "./read/sources/model.ts";
 import { validate } from "./validate/validate.ts";
 import * as validators from "./validate/validators.js";
 
@@ -25,6 +25,7 @@ export interface Robot {
   failsafes: Failsafes;
   /** Whether any source imports `Params`. */
   readsUndeclaredParams: boolean;
+  transform: Transform | undefined;
 }
 
 export interface Analysis {
@@ -92,5 +93,10 @@ export async function analyse(located: Located): Promise<Analysis> {
       concerns: "check",
     });
   const readsUndeclaredParams = reachableFrom(sources, roots).some((file) => file.importsParams);
-  return { files, findings, gaps, robot: { graph, params, failsafes, readsUndeclaredParams } };
+  return {
+    files,
+    findings,
+    gaps,
+    robot: { graph, params, failsafes, readsUndeclaredParams, transform: sources.transform },
+  };
 }

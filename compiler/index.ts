@@ -1,6 +1,7 @@
 /** `horus-ts/compiler`. Everything exported here is kept in every later release. */
 import { resolve } from "node:path";
-import type { Target } from "../schema/plan.ts";
+import { TARGETS, type Target } from "../schema/plan.ts";
+import { listOf } from "../schema/suggest.ts";
 import { analyse } from "./analyse.ts";
 import { compile, DEFAULT_OUTPUT, diagnosticsOf, hostTarget, notesOf } from "./commands.ts";
 import { type Diagnostic, hasErrors } from "./diagnostics/finding.ts";
@@ -49,6 +50,7 @@ export async function check(path = ".", { buffers = {} }: CheckOptions = {}): Pr
 }
 
 export async function build(path = ".", { out, target = hostTarget() }: BuildOptions = {}): Promise<BuildResult> {
+  if (!TARGETS.includes(target)) throw new TypeError(`target must be ${listOf(TARGETS)}, not \`${target}\``);
   const located = locate(diskHost, process.cwd(), [path]);
   const { findings, artifact } = await compile(located, target);
   const folder = out === undefined ? located.files.absolute(DEFAULT_OUTPUT) : resolve(out);

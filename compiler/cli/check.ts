@@ -25,7 +25,7 @@ async function checkLaunchFile(path: string): Promise<Outcome> {
   const { analyseLaunch } = await import("../launch-file.ts");
   const files = new ProjectFiles(diskHost, process.cwd());
   const { launch, findings } = analyseLaunch(files, files.relative(path));
-  const notes = launch?.absent.map(({ message }) => `${message} on this machine`) ?? [];
+  const notes = [...new Set(launch?.absent.map(({ message }) => `${message} on this machine`))];
   return { files, findings, notes, extent: counted(launch?.programs.length ?? 0, "program") };
 }
 

@@ -3,11 +3,13 @@ import { dirname, extname, posix, relative } from "node:path";
 import { type BuildFailure, build, type Loader, type Message, type Plugin, stop } from "esbuild";
 import { decodeText, Lines } from "../../schema/encoding.ts";
 import { compareText } from "../../schema/names.ts";
+import type { Robot } from "../analyse.ts";
 import type { Finding, Span } from "../diagnostics/finding.ts";
 import type { Graph, GraphNode } from "../graph/model.ts";
 import { inPackage, TYPE_ENTRIES } from "../install.ts";
 import { type ProjectFiles, startOf, withSlashes } from "../read/files.ts";
 import { MANIFEST_FILE } from "../read/locate.ts";
+import { linkedInputs, linkedPlugin } from "./linked.ts";
 import { bundleOf } from "./plan.ts";
 
 const [ENTRY, LIBRARY] = ["horus-process", "horus-ts"];
@@ -86,35 +88,43 @@ function labelOf(input: string): string {
   return inPackages >= 0 ? input.slice(inPackages) : `external/${input.split("/").slice(-2).join("/")}`;
 }
 
+const bundle = (files: ProjectFiles, { graph, transform }: Robot, linked: ReadonlyMap<string, string>) =>
+  build({
+    absWorkingDir: files.root,
+    entryPoints: [...graph.restarts.keys()].map((name) => ({ in: `${ENTRY}:${name}`, out: name })),
+    // Nothing is written there. It makes the paths in source maps relative to the project.
+    outdir: files.root,
+    outExtension: { ".js": ".mjs" },
+    bundle: true,
+    write: false,
+    metafile: true,
+    platform: "node",
+    format: "esm",
+    target: "node20",
+    sourcemap: "linked",
+    sourcesContent: false,
+    legalComments: "eof",
+    banner: { js: BANNER },
+    define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
+    // The options that the code was checked with, and no tsconfig.json that esbuild might find by itself.
+    tsconfigRaw: { compilerOptions: transform },
+    logLevel: "silent",
+    plugins: [plugin(files, graph), linkedPlugin(files, linked)],
+  });
+
+/** esbuild is one process, which builds that overlap share. */
+let building = 0;
+
 export async function bundleProcesses(
   files: ProjectFiles,
-  graph: Graph,
+  robot: Robot,
 ): Promise<{ bundles: Map<string, string>; findings: Finding[] }> {
-  const processes = [...graph.restarts.keys()];
-  if (processes.length === 0) return { bundles: new Map(), findings: [] };
+  if (robot.graph.nodes.length === 0) return { bundles: new Map(), findings: [] };
+  building++;
   try {
-    const { outputFiles, metafile } = await build({
-      absWorkingDir: files.root,
-      entryPoints: processes.map((name) => ({ in: `${ENTRY}:${name}`, out: name })),
-      // Nothing is written there. It makes the paths in source maps relative to the project.
-      outdir: files.root,
-      outExtension: { ".js": ".mjs" },
-      bundle: true,
-      write: false,
-      metafile: true,
-      platform: "node",
-      format: "esm",
-      target: "node20",
-      sourcemap: "linked",
-      sourcesContent: false,
-      legalComments: "eof",
-      banner: { js: BANNER },
-      define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
-      // A tsconfig.json above the project was not checked with, so it is not built with either.
-      ...(files.isFile("tsconfig.json") ? { tsconfig: "tsconfig.json" } : { tsconfigRaw: {} }),
-      logLevel: "silent",
-      plugins: [plugin(files, graph)],
-    });
+    const first = await bundle(files, robot, new Map());
+    const linked = linkedInputs(files, Object.keys(first.metafile.inputs));
+    const { outputFiles, metafile } = linked.size > 0 ? await bundle(files, robot, linked) : first;
     const outside = Object.keys(metafile.inputs).filter((input) => input.startsWith("../"));
     outside.sort((left, right) => right.length - left.length);
     const relabel = (text: string): string =>
@@ -135,6 +145,6 @@ export async function bundleProcesses(
     if (!errors?.length) throw error;
     return { bundles: new Map(), findings: errors.map((message) => toFinding(files, message)) };
   } finally {
-    await stop();
+    if (--building === 0) await stop();
   }
 }

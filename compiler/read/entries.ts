@@ -1,5 +1,6 @@
 /** Which source files a project's nodes are in. */
 import type { Manifest } from "../../schema/files/manifest.ts";
+import { PLAN_FILE } from "../../schema/plan.ts";
 import { didYouMean } from "../../schema/suggest.ts";
 import { type Finding, replaceWith } from "../diagnostics/finding.ts";
 import type { Document, Path } from "./document.ts";
@@ -50,7 +51,11 @@ function declarationFiles(files: ProjectFiles, beside: readonly string[]): strin
 export function findEntries({ files, loose }: Located, manifest: (Document & { data: Manifest }) | undefined): Entries {
   const { nodes, ignore } = manifest?.data ?? {};
   const [skipFile, skipFolder] = [matcherOf(ignore?.files), matcherOf(ignore?.directories)];
-  const underSource = files.walk(SOURCE_FOLDER, skipFolder).filter((file) => !skipFile(file) && !isTest(file));
+  const isArtifact = (folder: string): boolean =>
+    [PLAN_FILE, "run.mjs"].every((file) => files.isFile(`${folder}/${file}`));
+  const underSource = files
+    .walk(SOURCE_FOLDER, (folder) => skipFolder(folder) || isArtifact(folder))
+    .filter((file) => !skipFile(file) && !isTest(file));
   const candidates = loose?.map(({ file }) => file) ?? (manifest && !nodes ? underSource : []);
   const entries: Entries = {
     references: new Map(),

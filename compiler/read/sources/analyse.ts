@@ -11,7 +11,7 @@ import { type Places, readNode, TypeTable } from "./nodes.ts";
 import type { Observation } from "./observed.ts";
 import { createProgram, type TypedProgram } from "./program.ts";
 import { targetOf } from "./syntax.ts";
-import { syntaxError, toFinding, typeErrors } from "./type-errors.ts";
+import { configErrors, syntaxError, typeErrors } from "./type-errors.ts";
 
 const blank = (findings: Finding[]): SourceFile => ({
   nodes: [],
@@ -119,12 +119,7 @@ function analyseProgram(files: ProjectFiles, typed: TypedProgram, ambient: reado
   );
   const types = new TypeTable();
   for (const [source, file] of sound) readExports(typed, source, file, evaluator, places, types);
-  // Codes from 1000 to 1999 are TypeScript's syntax errors.
-  const configFindings = typed.configErrors.map((error) =>
-    toFinding(files, typed, error, error.code < 2000 ? "syntax" : "invalid-value"),
-  );
-  const [unparsed] = configFindings.filter(({ code }) => code === "syntax");
-  return { types: types.shapes, files: outlines, findings: unparsed ? [unparsed] : configFindings };
+  return { types: types.shapes, files: outlines, transform: typed.transform, findings: configErrors(files, typed) };
 }
 
 export function analyse(

@@ -10,6 +10,7 @@ const CACHE_FORMAT = 1;
 
 interface Cached extends Omit<Sources, "files"> {
   files: [string, SourceFile][];
+  entries: readonly string[];
   ambient: string[];
   observations: Observation[];
 }
@@ -44,6 +45,15 @@ function save(files: ProjectFiles, cached: Cached): void {
   }
 }
 
+/** What was read for more files serves for fewer, unless one that has gone may be the cause of a finding. */
+function covers(cached: Cached, entries: readonly string[], ambient: readonly string[]): boolean {
+  const [known, wanted] = [new Map(cached.files), new Set(entries)];
+  if (!entries.every((entry) => known.has(entry)) || String(cached.ambient) !== String(ambient)) return false;
+  const isClean = ({ findings, nodes }: SourceFile): boolean =>
+    findings.length === 0 && nodes.every(([, node]) => node.findings.length === 0);
+  return cached.entries.every((entry) => wanted.has(entry)) || [...known.values()].every(isClean);
+}
+
 /** `ambient`: declaration files that nothing imports. */
 export async function readSources(
   files: ProjectFiles,
@@ -52,12 +62,11 @@ export async function readSources(
 ): Promise<Sources> {
   if (entries.length === 0) return { types: [], files: new Map(), findings: [] };
   const cached = load(files);
-  const known = new Map(cached?.files);
-  const covers = entries.every((entry) => known.has(entry)) && String(cached?.ambient) === String(ambient);
-  if (cached && covers && stillHolds(files, cached.observations)) return { ...cached, files: known };
+  if (cached && covers(cached, entries, ambient) && stillHolds(files, cached.observations))
+    return { ...cached, files: new Map(cached.files) };
 
   const { analyse } = await import("./analyse.ts");
   const { sources, observations } = analyse(files, entries, ambient);
-  save(files, { ...sources, files: [...sources.files], ambient, observations });
+  save(files, { ...sources, files: [...sources.files], entries, ambient, observations });
   return sources;
 }

@@ -49,9 +49,19 @@ export interface SourceFile {
   findings: Finding[];
 }
 
+/** What the bundler must know of tsconfig.json. */
+export interface Transform {
+  baseUrl?: string;
+  paths: Record<string, string[]>;
+  experimentalDecorators?: boolean;
+  verbatimModuleSyntax?: boolean;
+  useDefineForClassFields: boolean;
+}
+
 export interface Sources {
   types: Shape[];
   files: Map<string, SourceFile>;
+  transform?: Transform;
   /** About tsconfig.json. */
   findings: Finding[];
 }

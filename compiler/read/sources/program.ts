@@ -5,18 +5,15 @@ import { type FileSystemHost, Project, type RuntimeDirEntry, ts } from "ts-morph
 import { decodeText } from "../../../schema/encoding.ts";
 import { inPackage, TYPE_ENTRIES } from "../../install.ts";
 import { type ProjectFiles, withSlashes } from "../files.ts";
+import type { Transform } from "./model.ts";
 import { Observer } from "./observed.ts";
-
-export const TSCONFIG = "tsconfig.json";
-/** "No inputs were found": we choose the inputs ourselves. */
-const NO_INPUTS = [18002, 18003];
+import { readTsconfig, transformOf } from "./tsconfig.ts";
 
 const DEFAULTS: ts.CompilerOptions = {
   strict: true,
   target: ts.ScriptTarget.ES2023,
   resolveJsonModule: true,
   esModuleInterop: true,
-  allowJs: true,
 };
 
 /** esbuild makes the program, whatever the project's own build does. */
@@ -31,7 +28,15 @@ const FORCED: ts.CompilerOptions = {
   composite: false,
   declaration: false,
   isolatedDeclarations: false,
+  allowJs: true,
+  declarationMap: false,
+  sourceMap: false,
   rootDir: undefined,
+  outDir: undefined,
+  outFile: undefined,
+  declarationDir: undefined,
+  sourceRoot: undefined,
+  mapRoot: undefined,
 };
 
 function fileSystemOver(observer: Observer, root: string): FileSystemHost {
@@ -58,39 +63,12 @@ function fileSystemOver(observer: Observer, root: string): FileSystemHost {
   return reading as FileSystemHost;
 }
 
-function readTsconfig(
-  files: ProjectFiles,
-  observer: Observer,
-): { options?: ts.CompilerOptions; errors: ts.Diagnostic[] } {
-  const readFile = (path: string): string | undefined => {
-    const bytes = observer.read(path);
-    return bytes && decodeText(bytes).text;
-  };
-  const path = withSlashes(files.absolute(TSCONFIG));
-  const text = readFile(path);
-  if (text === undefined) return { errors: [] };
-  const host = {
-    useCaseSensitiveFileNames: true,
-    readFile,
-    readDirectory: () => [],
-    fileExists: (file: string) => observer.kind(file) === "file",
-  };
-  const parsed = ts.parseJsonSourceFileConfigFileContent(
-    ts.parseJsonText(path, text),
-    host,
-    dirname(path),
-    undefined,
-    path,
-  );
-  const errors = ts.getConfigFileParsingDiagnostics(parsed).filter((error) => !NO_INPUTS.includes(error.code));
-  return { options: parsed.options, errors };
-}
-
 export interface TypedProgram {
   program: ts.Program;
   observer: Observer;
   configErrors: ts.Diagnostic[];
   hasTsconfig: boolean;
+  transform: Transform;
   /** Whether a file is the user's to mend, and not a package's or ours. */
   isOwn(file: ts.SourceFile): boolean;
 }
@@ -103,7 +81,7 @@ export function createProgram(files: ProjectFiles, roots: readonly string[]): Ty
   const undici = folderOf("undici-types", createRequire(join(nodeTypes, "package.json")));
   const observer = new Observer(files, [...ours, nodeTypes, undici, folderOf("ts-morph")]);
 
-  const { options: given, errors } = readTsconfig(files, observer);
+  const { options: given, declarations, errors } = readTsconfig(files, observer);
   const paths = Object.entries(TYPE_ENTRIES).map(([name, file]) => [name, [withSlashes(inPackage(file))]]);
   const target = Math.max((given ?? DEFAULTS).target ?? ts.ScriptTarget.ES2023, ts.ScriptTarget.ES2020);
   const compilerOptions: ts.CompilerOptions = {
@@ -121,7 +99,7 @@ export function createProgram(files: ProjectFiles, roots: readonly string[]): Ty
   project.addSourceFileAtPath(
     observer.kind(projectTypes) ? observer.realpath(projectTypes) : join(nodeTypes, "index.d.ts"),
   );
-  for (const root of roots) project.addSourceFileAtPathIfExists(files.absolute(root));
+  for (const root of [...roots, ...declarations]) project.addSourceFileAtPathIfExists(files.absolute(root));
 
   const program = project.getProgram().compilerObject;
   const foreign = ours.map((folder) => `${withSlashes(folder)}/`);
@@ -129,5 +107,12 @@ export function createProgram(files: ProjectFiles, roots: readonly string[]): Ty
   const isOwn = ({ fileName }: ts.SourceFile): boolean =>
     rootPaths.has(fileName) ||
     !(/(^|\/)node_modules\//.test(files.relative(fileName)) || foreign.some((folder) => fileName.startsWith(folder)));
-  return { program, observer, configErrors: errors, hasTsconfig: given !== undefined, isOwn };
+  return {
+    program,
+    observer,
+    configErrors: errors,
+    hasTsconfig: given !== undefined,
+    transform: transformOf(files, given),
+    isOwn,
+  };
 }

@@ -4,10 +4,12 @@ import { MAX_FILE_BYTES } from "../../../schema/encoding.ts";
 import { type Finding, replaceWith, type Span } from "../../diagnostics/finding.ts";
 import { type ProjectFiles, startOf } from "../files.ts";
 import { withoutEchoes } from "./echoes.ts";
-import { TSCONFIG, type TypedProgram } from "./program.ts";
+import type { TypedProgram } from "./program.ts";
+import { BASE_UNREAD, TSCONFIG } from "./tsconfig.ts";
 
 /** "Could not find a declaration file". Without a tsconfig.json to ask for more, a package with no types is `any`. */
 const UNTYPED_PACKAGE = 7016;
+const FILE_NOT_FOUND = 6053;
 
 function spanOf(files: ProjectFiles, { file, start = 0, length = 0 }: ts.DiagnosticRelatedInformation): Span {
   return file ? { file: files.relative(file.fileName), start, end: start + length } : startOf(TSCONFIG);
@@ -35,6 +37,16 @@ export function toFinding(
     related: related.map((note) => ({ at: spanOf(files, note), message: textOf(note).split("\n")[0] ?? "" })),
     fix: replaceWith(at, meant),
   };
+}
+
+/** What is wrong in tsconfig.json. If it does not parse, that alone. */
+export function configErrors(files: ProjectFiles, typed: TypedProgram): Finding[] {
+  // Codes from 1000 to 1999 are TypeScript's syntax errors.
+  const codeOf = ({ code }: ts.Diagnostic): Finding["code"] =>
+    code < 2000 ? "syntax" : code === BASE_UNREAD || code === FILE_NOT_FOUND ? "missing-file" : "invalid-value";
+  const findings = typed.configErrors.map((error) => toFinding(files, typed, error, codeOf(error)));
+  const unparsed = findings.find(({ code }) => code === "syntax");
+  return unparsed ? [unparsed] : findings;
 }
 
 /** The first reason that the file cannot be parsed, since the others usually follow from it. */
