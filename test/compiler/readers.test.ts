@@ -52,7 +52,7 @@ const PIECES = [
 
 /** The sample, with a few of its words and marks replaced. */
 function damaged(sample: string) {
-  const tokens = sample.match(/\w+|[^]/g) ?? [];
+  const tokens = sample.match(/\w+|./gs) ?? [];
   const edit = fc.tuple(fc.nat(tokens.length), fc.nat(3), fc.constantFrom(...PIECES, ...tokens));
   return fc
     .array(edit, { minLength: 1, maxLength: 3 })
