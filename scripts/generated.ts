@@ -43,9 +43,8 @@ function typeOf(schema: JsonSchema): string {
 function tableUnder(schema: JsonSchema): [JsonSchema, string] | undefined {
   if (schema.properties) return [schema, ""];
   if (schema.items?.properties) return [schema.items, "[]"];
-  return schema.additionalProperties && schema.additionalProperties.properties
-    ? [schema.additionalProperties, ".NAME"]
-    : undefined;
+  const values = schema.additionalProperties || undefined;
+  return values?.properties ? [values, ".NAME"] : undefined;
 }
 
 function sections(table: JsonSchema, path: string, seen: Map<string, string>): string[] {

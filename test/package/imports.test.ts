@@ -8,12 +8,10 @@ const IMPORTS = ["schema", "compiler", "runtime", "native"]
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`))
   .filter((file) => file.endsWith(".ts"))
   .flatMap((file) =>
-    ts
-      .preProcessFile(readFileSync(file, "utf8"))
-      .importedFiles.map(({ fileName }) => ({
-        file,
-        target: fileName.startsWith(".") ? join(dirname(file), fileName) : fileName,
-      })),
+    ts.preProcessFile(readFileSync(file, "utf8")).importedFiles.map(({ fileName }) => ({
+      file,
+      target: fileName.startsWith(".") ? join(dirname(file), fileName) : fileName,
+    })),
   );
 
 const offenders = (from: RegExp, to: RegExp) =>
