@@ -89,6 +89,11 @@ async function tell(node: LiveNode, order: status.NodeCommand): Promise<number> 
       `node ${info.title} did not answer; if its process is stuck, \`horus node kill --force ${info.title}\` ends it`,
     );
   }
+  if (order === "restart") {
+    await board.until(() => !["stopped", "initializing"].includes(describe(node).state), ANSWER_MS);
+    if (describe(node).state === "crashed")
+      throw new Refusal(`node ${info.title} failed to start again; see \`horus log\``);
+  }
   printDone(`${{ pause: "Paused", resume: "Resumed", restart: "Restarted", kill: "Stopped" }[order]} ${info.title}.\n`);
   return 0;
 }

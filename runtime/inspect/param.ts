@@ -14,6 +14,7 @@ import { counted } from "../../schema/suggest.ts";
 import { command, type Group, print, printDone, printError, printJson, printTable, toJson } from "../core/command.ts";
 import { Refusal } from "../core/errors.ts";
 import { JSON_FLAG } from "../core/flags.ts";
+import { keyOf } from "../core/params/entries.ts";
 import { judgeFile } from "../core/params/sources.ts";
 import { checkSetting, type Layer, ParamStore } from "../core/params/store.ts";
 import { paramsText, withoutValue, withoutValues, withValue } from "../yaml/edit.ts";
@@ -120,7 +121,9 @@ async function setValues(
     // Read from the file, the values arrive together, and commands that race leave the robot with what the file has.
     const reloaded = await reload(owner);
     for (const { key, written } of changes.filter((change) => change.owner === owner)) {
-      const fromFile = reloaded && FILE_LAYERS.includes(owner.source.settings.get(key)?.layer ?? "live");
+      // A table has no setting of its own, only the keys under it.
+      const layer = owner.source.settings.get(key)?.layer;
+      const fromFile = reloaded && (layer === undefined || FILE_LAYERS.includes(layer));
       if (!fromFile) await owner.apply?.({ op: "set", key, written });
     }
   }
@@ -183,20 +186,25 @@ export const param: Group<Workplace> = {
       },
     }),
     delete: command({
-      summary: "Take a value out of the file, and go back to the layer under it",
+      summary: "Take a value, or all under a heading, out of the file, and go back to the layer under it",
       usage: "KEY",
       flags: {},
       async run(args, workplace: Workplace) {
         const [key = ""] = args.expect("KEY");
         const all = await findOwners(workplace);
         // A misspelt key in the file is no param, and is just what one would delete.
-        const inFile = all.filter(({ file }) =>
-          readParamsFile(file).entries.some(({ path }) => path.map(({ name }) => name).join(".") === key),
-        );
+        const keysIn = (file: string): string[] =>
+          readParamsFile(file)
+            .entries.map(({ path }) => keyOf(path))
+            .filter((each) => `${each}.`.startsWith(`${key}.`));
+        const inFile = all.filter(({ file }) => keysIn(file).length > 0);
         const owners = inFile.length > 0 ? inFile : ownersOf(all, key);
-        for (const file of filesOf(inFile)) await editFile(file, (text) => withoutValue(text, key));
-        for (const owner of owners)
-          for (const change of [{ op: "reload" }, { op: "forget", keys: [key] }] as const) await owner.apply?.(change);
+        const keys = [key, ...filesOf(inFile).flatMap(keysIn)];
+        for (const file of filesOf(inFile)) await editFile(file, (text) => keys.reduce(withoutValue, text));
+        for (const owner of owners) {
+          await reload(owner);
+          await owner.apply?.({ op: "forget", keys });
+        }
         const { value, layer, type } = rowOf(
           (owners[0]?.apply ? owners : await findOwners(workplace))[0] as Owner,
           key,

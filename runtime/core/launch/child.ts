@@ -42,7 +42,7 @@ export async function runChild(artifact: Artifact, order: HostOrder): Promise<nu
     throw new Refusal("the artifact was replaced while it ran");
   if (plan.index !== plan.first) {
     board.enter(plan.index);
-    await runHost(plan, wiring, board, liveSink());
+    await runHost(plan, wiring, board, liveSink(), order.graceNs);
     return 0;
   }
   followLauncher(plan, board, order.graceNs);

@@ -1,5 +1,6 @@
 /** One thread's part in a launch: open its ports, initialise, tick, and stop in step with all the others. */
 import { addon } from "../../../native/addon.ts";
+import { formatDuration } from "../../../schema/options.ts";
 import { HORUS, type LogSink, logFor } from "../log.ts";
 import { ParamClient } from "../params/client.ts";
 import { Declarations } from "../params/declarations.ts";
@@ -7,7 +8,7 @@ import { valuesFor } from "../params/store.ts";
 import { shareLaunchParams } from "../plain/params.ts";
 import { Executor } from "../scheduler/executor.ts";
 import { Loop, type Task } from "../scheduler/loop.ts";
-import type { Ending, Surroundings } from "../scheduler/runner.ts";
+import type { Ending, NodeRunner, Surroundings } from "../scheduler/runner.ts";
 import { busyCells, watchNodes } from "../scheduler/watchdog.ts";
 import type { HostPlan } from "./artifact.ts";
 import { type Board, Phase } from "./board.ts";
@@ -106,7 +107,7 @@ export class Host implements Task {
     board.advance(index, Phase.open);
     await board.until(() => rejoining || board.allReached(Phase.open) || this.#over);
     executor.halted ||= this.#over;
-    await executor.init();
+    await Promise.race([executor.init(), over]);
     // What an `init` set is then there for every first tick.
     await board.until(() => executor.halted || this.#updateParams());
     if (executor.halted) return;
@@ -121,12 +122,26 @@ export class Host implements Task {
     await over;
   }
 
-  async run(): Promise<void> {
+  /** A hook may be awaiting a socket that only `shutdown` would close, and every other node here waits behind it. */
+  #limitAwaiting(runner: NodeRunner, patienceNs: number): void {
+    if (!runner.pending) return;
+    const overdue = new Promise<"overdue">((resolve) => setTimeout(resolve, patienceNs / 1e6, "overdue"));
+    const limited: Promise<void> = Promise.race([runner.pending, overdue]).then((outcome) => {
+      if (outcome)
+        runner.log.warn(`is still awaiting after ${formatDuration(patienceNs)}, so the stop goes on without it`);
+      if (runner.pending === limited) runner.pending = undefined;
+    });
+    runner.pending = limited;
+  }
+
+  /** `graceNs`: how long the process has for a stop. */
+  async run(graceNs: number): Promise<void> {
     const [board, executor, { index, nodes }] = [this.#board, this.#executor, this.#plan];
     const failsafes = await this.#open();
     await this.#tickUntilOver();
     executor.halted = true;
     addon().expectStop(this.#world.time.nowNs());
+    for (const runner of executor.runners) this.#limitAwaiting(runner, graceNs / 2);
     if (board.stopping) {
       board.advance(index, Phase.halted);
       await sendOnStop(board, failsafes);

@@ -21,7 +21,13 @@ export interface HostOrder {
 const MAIN_THREAD_PATIENCE_MS = 1000;
 
 /** Runs one host on this thread, until it has shut down. It never throws: a failure goes to the board. */
-export async function runHost(plan: HostPlan, wiring: Wiring, board: Board, logs: LogSink): Promise<void> {
+export async function runHost(
+  plan: HostPlan,
+  wiring: Wiring,
+  board: Board,
+  logs: LogSink,
+  graceNs: number,
+): Promise<void> {
   const prefixed = wiring.artifact.plan.processes.length > 1;
   const owner = plan.nodes.length === 1 ? plan.nodes[0]?.name : undefined;
   routeConsole((level, text) => {
@@ -41,7 +47,7 @@ export async function runHost(plan: HostPlan, wiring: Wiring, board: Board, logs
   );
   try {
     host = new Host(plan, wiring, board, logs);
-    await host.run();
+    await host.run(graceNs);
   } catch (error) {
     // Every thread of a process loads its bundle, and the main one reports what is wrong with that.
     const shared = error instanceof LoadFailure && plan.index !== plan.first;
@@ -79,5 +85,5 @@ export async function runProcess(
       });
     });
   });
-  await Promise.all([runHost(first, wiring, board, logs), ...workers]);
+  await Promise.all([runHost(first, wiring, board, logs, graceNs), ...workers]);
 }

@@ -1,15 +1,19 @@
 import { chmodSync } from "node:fs";
 import { expect, test } from "vitest";
-import { HORUS, PACKAGE, works } from "../../support/project.ts";
+import { HORUS, PACKAGE, Project, works } from "../../support/project.ts";
 import { expectNothingLeft, printed, Robot } from "../launch/robot.ts";
 
 const FILES = {
-  "src/nodes.ts": `import { enumeration, f32, list, message, node, optional, text, u64 } from "horus-ts";
+  "src/nodes.ts": `import { existsSync } from "node:fs";
+    import { enumeration, f32, list, message, node, optional, text, u64 } from "horus-ts";
     const Report = message("Report", { count: u64, mood: enumeration(["calm", "wary"]), note: text(16), ranges: list(f32, 100) });
     export const scout = node({
       pubs: { report: Report },
       rate: 50,
-      init: ({ log }) => log.info("INIT 1"),
+      init({ log }) {
+        if (existsSync("unplugged")) throw new Error("no sensor");
+        log.info("INIT 1");
+      },
       tick: ({ pubs, clock }) => pubs.report.send({ count: BigInt(clock.tick()), mood: "wary", note: "a\\u001b[2J", ranges: [0.1] }),
       shutdown: ({ log }) => log.warn("SHUTDOWN 1"),
     });
@@ -119,6 +123,29 @@ test("nodes are listed, paused, resumed, restarted and stopped, and their log is
   await refuses(2, "does not apply with --clear", "log", "--clear", "--since", "1h");
   await text("log", "--clear");
   expect(await json("log")).toEqual([]);
+});
+
+test("a restart whose init fails is no success", async () => {
+  const { robot, job, refuses } = await running();
+  robot.write("unplugged", "");
+  await refuses(1, "failed to start again", "node", "restart", "scout");
+  expect([(await job.done).code, job.stderr]).toEqual([1, expect.stringContaining("no sensor")]);
+});
+
+test("a plain program's nodes and params are reached like a launch's", async () => {
+  const project = new Project({
+    "plain.mjs": `import { node, param, Scheduler } from "horus-ts";
+      const tick = ({ params, log }) => log.info("GAIN", params.gain);
+      await new Scheduler().add(node({ params: { gain: param.f64(1) }, tick }), { name: "pid", params: { gain: 2 } }).run();`,
+  }).link();
+  const job = project.node("plain.mjs");
+  await job.prints("GAIN 2");
+  await project.ok("param", "set", "pid.gain", "3");
+  await job.prints("GAIN 3");
+  await project.ok("node", "pause", "pid");
+  expect(await project.json("node", "list")).toMatchObject([{ name: "pid", state: "paused" }]);
+  expect((await job.interrupt()).code).toBe(0);
+  await expectNothingLeft(project);
 });
 
 test("messages are known from the library, the running robot and the project", async () => {

@@ -183,7 +183,7 @@ test("a blocked compute node and an awaiting async_io node hold up no realtime t
       export const control = node({ rate: 100, tick: ({ log, clock }) => log.info("TICK", clock.tick()) });`,
     "horus.toml": PACKAGE + nodesIn({ planner: "main", uplink: "link", control: "main" }),
   });
-  const job = robot.run("--shutdown-timeout", "0.5");
+  const job = robot.run("--shutdown-timeout", "1");
   await job.prints("node planner has been stuck");
   await job.prints("node uplink has been stuck awaiting");
   await printed(job, "TICK", job.tagged("TICK").length + 20);
@@ -193,16 +193,33 @@ test("a blocked compute node and an awaiting async_io node hold up no realtime t
   await expectNothingLeft(robot);
 });
 
-test("a launch that waits for an init says whose", async () => {
-  const robot = await Robot.built({
+describe("a hook that awaits for ever", () => {
+  const files = {
     "horus.toml": PACKAGE,
-    "src/camera.ts": `import { node } from "horus-ts";
-      export default node({ init: () => new Promise<void>(() => {}), tick() {} });`,
+    "src/nodes.ts": `import { node } from "horus-ts";
+      const stall = (hook: string) => (process.argv[2] === hook ? new Promise<void>(() => {}) : undefined);
+      export const camera = node({
+        execution: "async_io",
+        init: () => stall("init"),
+        tick: () => stall("tick"),
+        shutdown: ({ log }) => log.info("closed"),
+      });
+      export const arm = node({ execution: "async_io", order: 0, tick() {}, shutdown: ({ log }) => log.info("parked") });`,
+  };
+
+  test("in init is named, and keeps no other node from its shutdown", async () => {
+    const robot = await Robot.built(files);
+    const job = robot.run("--", "init");
+    await job.prints("still waiting for the init of camera");
+    expect([(await job.interrupt()).code, job.stdout]).toEqual([0, "[arm] parked\n"]);
+    await expectNothingLeft(robot);
   });
-  const job = robot.run("--shutdown-timeout", "0.2");
-  await job.prints("still waiting for the init of camera");
-  expect((await job.interrupt()).code).not.toBe(0);
-  await expectNothingLeft(robot);
+
+  test("in tick is left behind by a stop", async () => {
+    const job = await (await Robot.built(files)).run("--duration", "0.5", "--", "tick").done;
+    expect([job.code, job.stdout]).toEqual([0, "[camera] closed\n[arm] parked\n"]);
+    expect(job.stderr).toContain("[camera] is still awaiting after 1.5s");
+  });
 });
 
 test("ticks go on while nobody reads the output, and no line is cut", async () => {

@@ -249,6 +249,10 @@ test("what a node sets with Params reaches every process, however much it is", a
   expect(job.stdout).toContain("must be at most 10");
   await robot.ask("param", "set", "note", '[1, "two"]');
   expect((await printed(job, "NOTE"))[0]).toEqual([1, "two"]);
+  await robot.ask("param", "set", "dock", '{"x": 1, "pose": {"yaw": 2}}');
+  expect(await robot.ask("param", "get", "dock.pose.yaw")).toBe("2\n");
+  await robot.ask("param", "delete", "dock");
+  expect(await robot.ask("param", "dump")).not.toContain("dock");
   expect(robot.read("out/params.saved.yaml")).not.toContain("cell");
   await robot.ask("param", "save");
   await until("the saved values", () => robot.read("out/params.saved.yaml").includes("cell399: 399"));
