@@ -7,6 +7,7 @@ import type { Artifact } from "./emit/artifact.ts";
 import { gapFinding } from "./graph/unsupported.ts";
 import type { ProjectFiles } from "./read/files.ts";
 import type { Located } from "./read/locate.ts";
+import { unreadParamsFiles } from "./read/project.ts";
 
 export const DEFAULT_OUTPUT = ".horus/build";
 
@@ -14,8 +15,10 @@ export const diagnosticsOf = (files: ProjectFiles, findings: readonly Finding[])
   toDiagnostics(findings, (file) => files.read(file).text);
 
 /** What a check passed over. */
-export const notesOf = ({ gaps }: Analysis): string[] =>
-  gaps.filter((gap) => gap.concerns !== "build").map((gap) => gap.message);
+export const notesOf = ({ gaps, files }: Analysis): string[] => [
+  ...gaps.filter((gap) => gap.concerns !== "build").map((gap) => gap.message),
+  ...unreadParamsFiles(files),
+];
 
 export const hostTarget = (): Target => TARGETS.find((target) => target === `linux-${process.arch}`) ?? "linux-x64";
 

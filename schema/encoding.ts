@@ -101,6 +101,13 @@ export const replacing = (range: Range, text: string): NonNullable<TextProblem["
   edits: [{ start: range.start, end: range.end, text }],
 });
 
+/** What is left around a file that was pasted from a page or a chat. Ask only about text that does not parse. */
+export function markdownFence(text: string): TextProblem | undefined {
+  const fence = /^```.*/m.exec(text);
+  const message = "this is a Markdown fence, and no part of the file; remove it, and the one that closes it";
+  return fence ? { code: "syntax", message, start: fence.index, end: fence.index + fence[0].length } : undefined;
+}
+
 /** Lines and columns count from 1. */
 export class Lines {
   readonly #starts = [0];

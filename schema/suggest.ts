@@ -18,7 +18,7 @@ function distance(from: string, to: string): number {
 }
 
 /** `onMiss`, `On-Miss` and `on_miss` are the same word. */
-const fold = (word: string): string => word.toLowerCase().replace(/[-_ ]/g, "");
+const fold = (word: string): string => word.normalize("NFKC").toLowerCase().replace(/[-_ ]/g, "");
 
 /** The candidate that `word` is most likely a slip for, if any is close. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {

@@ -10,7 +10,7 @@ import type { Finding } from "../diagnostics/finding.ts";
 import { tally } from "../diagnostics/render.ts";
 import { diskHost } from "../host.ts";
 import { ProjectFiles } from "../read/files.ts";
-import { locate } from "../read/locate.ts";
+import { locate, looseNotes } from "../read/locate.ts";
 import { showDiagnostics } from "./report.ts";
 
 interface Outcome {
@@ -30,14 +30,15 @@ async function checkLaunchFile(path: string): Promise<Outcome> {
 }
 
 async function checkProject(paths: readonly string[]): Promise<Outcome> {
-  const analysis = await analyse(locate(diskHost, process.cwd(), paths));
+  const located = locate(diskHost, process.cwd(), paths);
+  const analysis = await analyse(located);
   const { graph, params } = analysis.robot ?? {};
   const extent = [
     counted(graph?.nodes.length ?? 0, "node"),
     counted(graph?.topics.size ?? 0, "topic"),
     counted(params?.declarations.byKey.size ?? 0, "param"),
   ];
-  return { ...analysis, notes: notesOf(analysis), extent: extent.join(", ") };
+  return { ...analysis, notes: [...looseNotes(located), ...notesOf(analysis)], extent: extent.join(", ") };
 }
 
 const isLaunchFile = (path: string): boolean =>

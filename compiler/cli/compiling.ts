@@ -11,7 +11,8 @@ import type { Artifact } from "../emit/artifact.ts";
 import { diskHost } from "../host.ts";
 import { valueAt } from "../read/document.ts";
 import { ProjectFiles } from "../read/files.ts";
-import { findProjectRoot, type Located, locate, MANIFEST_FILE } from "../read/locate.ts";
+import { findProjectRoot, type Located, locate, looseNotes, MANIFEST_FILE } from "../read/locate.ts";
+import { unreadParamsFiles } from "../read/project.ts";
 import { CACHE_FOLDER } from "../read/sources/index.ts";
 import { readToml } from "../read/toml.ts";
 import { showDiagnostics } from "./report.ts";
@@ -49,9 +50,8 @@ export function locateFor(args: CompileArguments): Located {
       throw new UsageError(`\`${first}\` is one of [scripts], which this release does not run`);
   }
   const located = locate(diskHost, cwd, args.positionals);
-  if (located.loose && located.files.isFile(MANIFEST_FILE) && !args.has("quiet")) {
-    printError(`note: these files are taken on their own, and ${MANIFEST_FILE} is not read\n`);
-  }
+  const notes = args.has("quiet") ? [] : [...looseNotes(located), ...unreadParamsFiles(located.files)];
+  for (const note of notes) printError(`note: ${note}\n`);
   return located;
 }
 

@@ -40,7 +40,9 @@ export const severityOf = (finding: Finding): Severity => finding.severity ?? CA
 export const hasErrors = (findings: readonly Finding[]): boolean => findings.some((it) => severityOf(it) === "error");
 
 export const replaceWith = (at: Span, text: string | undefined): Finding["fix"] =>
-  text === undefined ? undefined : { title: `write \`${text}\``, edits: [{ at, text }] };
+  text === undefined
+    ? undefined
+    : { title: text === " " ? "write a space" : `write \`${text}\``, edits: [{ at, text }] };
 
 export function fromProblem(file: string, problem: TextProblem): Finding {
   const { code, message, warning, fix, related } = problem;

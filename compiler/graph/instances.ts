@@ -8,7 +8,7 @@ import { type Finding, replaceWith } from "../diagnostics/finding.ts";
 import type { Entries, Reference } from "../read/entries.ts";
 import { startOf } from "../read/files.ts";
 import type { LooseFile } from "../read/locate.ts";
-import type { SourceFile, Sources } from "../read/sources/model.ts";
+import { hidesNodes, type SourceFile, type Sources } from "../read/sources/model.ts";
 import type { Checked } from "../validate/validate.ts";
 import type { GraphNode } from "./model.ts";
 
@@ -107,9 +107,11 @@ export function listedNodes(
     const reference = entries.references.get(name);
     const source = reference && sources.files.get(reference.file);
     const [exportName, read] = source?.nodes.find(([each]) => each === (reference?.exportName ?? "default")) ?? [];
-    // A type error may be why the export is not seen as a node.
     const explained =
-      source?.broken || (source?.findings.length && source.otherExports.includes(reference?.exportName ?? "default"));
+      source?.broken ||
+      (reference &&
+        source?.otherExports.includes(reference.exportName ?? "default") &&
+        hidesNodes(sources, reference.file));
     if (reference && source && !read && !explained) findings.push(noSuchNode(name, reference, source, manifest));
     const code = reference && exportName !== undefined && read ? { file: reference.file, exportName, read } : undefined;
     const schedule = resolveSchedule(read?.options ?? {}, overridesOf(name, entry, manifest, findings));

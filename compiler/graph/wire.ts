@@ -7,7 +7,7 @@ import { type Finding, replaceWith } from "../diagnostics/finding.ts";
 import { isTable } from "../read/document.ts";
 import type { Entries } from "../read/entries.ts";
 import type { LooseFile } from "../read/locate.ts";
-import type { SourcePort, Sources } from "../read/sources/model.ts";
+import { hidesNodes, type SourcePort, type Sources } from "../read/sources/model.ts";
 import type { Checked } from "../validate/validate.ts";
 import { devicesOf } from "./devices.ts";
 import { exportedNodes, listedNodes } from "./instances.ts";
@@ -187,7 +187,7 @@ export function wire(
   if (manifest) attachSettings(topics, manifest, findings);
   const incomplete =
     entries.otherLanguages.length > 0 ||
-    entries.discovered.some((file) => sources.files.get(file)?.broken) ||
+    entries.discovered.some((file) => hidesNodes(sources, file)) ||
     (manifest !== undefined &&
       (manifest.damaged("nodes") || manifest.lostFrom("nodes").length > 0 || manifest.straysIn().some(holdsNode)));
   const restarts = restartsOf(nodes, manifest, findings);

@@ -27,6 +27,10 @@ export interface Located {
   loose?: LooseFile[];
 }
 
+/** Said when sources are named beside a manifest, which might be expected to apply to them. */
+export const looseNotes = ({ files, loose }: Located): string[] =>
+  loose && files.isFile(MANIFEST_FILE) ? [`these files are taken on their own, and ${MANIFEST_FILE} is not read`] : [];
+
 export function findProjectRoot(host: Host, from: string): string | undefined {
   let folder = from;
   for (let level = 0; level <= MAX_LEVELS_UP; level++, folder = dirname(folder)) {

@@ -19,6 +19,14 @@ export interface ProjectDocuments {
 export const paramsFileOf = (files: ProjectFiles): string | undefined =>
   PARAMS_FILES.find((file) => files.host.stat(files.absolute(file)));
 
+/** A sentence for each file that looks like the project's params, and is passed over. */
+export function unreadParamsFiles(files: ProjectFiles): string[] {
+  const read = paramsFileOf(files);
+  return [...PARAMS_FILES, ...PARAMS_FILES.map((file) => file.replace(/yaml$/, "yml"))]
+    .filter((file) => file !== read && files.isFile(file))
+    .map((file) => `${file} is not read${read ? `, since ${read} comes first` : "; its name must end in .yaml"}`);
+}
+
 export function readProject({ files, loose }: Located): ProjectDocuments {
   const findings: Finding[] = [];
   const textOf = (file: string): string | undefined => {

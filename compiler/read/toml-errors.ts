@@ -1,8 +1,8 @@
 /** Turns a TOML parser's complaint into its likely cause. A guess is offered only if it gets the parser further. */
 import { parse, TomlError } from "smol-toml";
-import { Lines } from "../../schema/encoding.ts";
+import { Lines, markdownFence } from "../../schema/encoding.ts";
 import { withDecimalPoint } from "../../schema/params.ts";
-import { type Finding, replaceWith } from "../diagnostics/finding.ts";
+import { type Finding, fromProblem, replaceWith } from "../diagnostics/finding.ts";
 
 interface Slip {
   pattern: RegExp;
@@ -72,6 +72,8 @@ function reach(text: string): number {
 }
 
 export function explainTomlError(file: string, text: string, offset: number, complaint: string): Finding {
+  const fence = markdownFence(text);
+  if (fence?.start === offset) return fromProblem(file, fence);
   const lineStart = offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
   const line = /^[^\r\n]*/.exec(text.slice(lineStart, lineStart + MAX_LINE))?.[0] ?? "";
   const guesses = SLIPS.flatMap((slip) =>

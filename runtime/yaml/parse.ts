@@ -1,6 +1,6 @@
 /** YAML with positions, and errors that name the usual causes. */
 import { type Alias, type Document, isAlias, type Node, parseDocument, visit, type YAMLError } from "yaml";
-import type { Range, TextProblem } from "../../schema/encoding.ts";
+import { markdownFence, type Range, type TextProblem } from "../../schema/encoding.ts";
 
 export const MAX_YAML_DEPTH = 64;
 /** Counted after aliases are expanded. */
@@ -118,6 +118,21 @@ function foreignIndent(text: string, failed: boolean): TextProblem | undefined {
   };
 }
 
+/** A colon ends a key only before an ordinary space. Inside a block of text, any space will do. */
+function foreignSeparator(text: string, failed: boolean): TextProblem | undefined {
+  const edits = [...text.matchAll(/^( *(?:- +)?[\w./*-]+:)[\u00a0\u3000]+/gm)].map(
+    ({ 0: all, 1: key = "", index }) => ({
+      start: index + key.length,
+      end: index + all.length,
+      text: " ",
+    }),
+  );
+  const [first] = edits;
+  if (!first || (!failed && /: [|>]/.test(text))) return undefined;
+  const message = "this is a non-breaking space, and a key's colon needs an ordinary one after it";
+  return { code: "syntax", message, start: first.start, end: first.end, fix: { title: "write a space", edits } };
+}
+
 const CAUSES: Partial<Record<YAMLError["code"], string>> = {
   MULTIPLE_DOCS: "a second YAML document starts here, and the file may hold only one",
   BLOCK_AS_IMPLICIT_KEY:
@@ -137,6 +152,8 @@ export function parseYaml(text: string): { yaml?: YamlText; problem?: TextProble
   if (exhausted)
     return { problem: new PastLimit(TOO_DEEP, { start: exhausted.pos[0], end: exhausted.pos[0] + 1 }).problem };
   const error = document.errors.find(({ code, pos }) => code !== "MULTIPLE_DOCS" || !isBlank(text.slice(pos[0])));
+  const pasted = (error && markdownFence(text)) || foreignSeparator(text, error !== undefined);
+  if (pasted) return { problem: pasted };
   const indent = foreignIndent(text, error !== undefined);
   const tabIsCause = document.errors.some(({ code }) => code === "TAB_AS_INDENT");
   if (indent && (!error || tabIsCause || indent.start <= error.pos[1])) return { problem: indent };

@@ -106,6 +106,14 @@ test("loose files and globs need no manifest, and each file is a process", async
   expect((await project.horus("check", "nodes/helper.ts")).stdout).toContain("exports no node");
 });
 
+test("a file that is passed over is named", async () => {
+  const project = new Project({ "horus.toml": PACKAGE, "src/idle.ts": IDLE, "params.yml": "" });
+  expect((await project.json("check")).notes).toEqual(["params.yml is not read; its name must end in .yaml"]);
+  project.write("config/params.yaml", "");
+  expect((await project.ok("build")).stderr).toContain("params.yml is not read, since config/params.yaml comes first");
+  expect((await project.ok("check", "src/idle.ts")).stdout).toContain("horus.toml is not read");
+});
+
 test("a check after a config edit loads no TypeScript", async () => {
   const project = new Project({
     "horus.toml": PACKAGE,

@@ -98,6 +98,7 @@ const MISTAKES: Mistake[] = [
   ['[package]\nname = "rover"', "«[package]»", "missing-key", "`name`"],
   ['[nodes.lidar]\nsource = "src/lidar.ts"', "«[nodes.lidar]»", "missing-key", "`source`"],
   ['[topics."rover.cmd_vel"]\ntimeout = "100ms"', '«[topics."rover.cmd_vel"]»', "missing-key", "`timeout`"],
+  ["[package]", "«```toml»\n[package]", "syntax", "Markdown"],
   ['"rover"', '«"My Rover"»', "invalid-value"],
   ['"rover"', '«"test"»', "invalid-value", "reserved"],
   ['"0.1.0"', "«0.1»", "invalid-value", "three numbers"],

@@ -202,6 +202,7 @@ const WRONG: Record<string, [code: string, source: string]> = {
     "type-error",
     "export default node({ «sub»: { a: f64 }, tick({ subs }) { subs.a.recv(); } });",
   ],
+  "a section by another name": ["type-error", ticking("«inputs»: { a: f64 }", "subs.a.recv();")],
   "a misspelt hook": ["type-error", "export default node({ «tik»({ log }) { log.info(1); } });"],
   "a misspelt init": [
     "type-error",

@@ -78,6 +78,7 @@ function readExports(
     const node = possible ? readNode(value, at, certain, places, types) : undefined;
     if (node) into.nodes.push([symbol.name, { ...node, local: target.valueDeclaration?.getSourceFile() === source }]);
     else into.otherExports.push(symbol.name);
+    if (possible && !node) into.mayHideNode = true;
   }
 }
 

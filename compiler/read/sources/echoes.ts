@@ -1,6 +1,5 @@
 /** A node's hooks get their types from its declaration, so one mistake there would come back as an error in each use. */
 import { ts } from "ts-morph";
-import { nearest } from "../../../schema/suggest.ts";
 import { declarationOf, descendants, literalName, symbolOf, targetOf, unwrapped } from "./syntax.ts";
 
 /** From a key of the declaration to the member of a hook's context that it types. */
@@ -36,7 +35,8 @@ function spoiltIn(
     const key = literalName(property.name) ?? "";
     if (!TYPED_BY.has(key)) {
       const misspelt = errors.some((error) => within(error, property.name));
-      return (misspelt && TYPED_BY.get(nearest(key, TYPED_BY.keys()) ?? "")) || [];
+      const absent = [...TYPED_BY].filter(([other]) => !properties.some(({ name }) => literalName(name) === other));
+      return misspelt ? absent.map(([, member]) => member) : [];
     }
     const wrong = errors.some((error) => within(error, property)) || descendants(property).some(isUnresolved);
     return wrong && key !== "init" ? key : [];

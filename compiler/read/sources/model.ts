@@ -41,6 +41,8 @@ export interface SourceNode {
 export interface SourceFile {
   nodes: [exportName: string, node: SourceNode][];
   otherExports: string[];
+  /** Whether one of those is `any` and unreadable, as a node is whose `node` is misspelt. */
+  mayHideNode?: boolean;
   /** The project's own files that it imports. */
   imports: string[];
   /** Whether it, or a file that it imports, does not parse. Then its exports are unknown. */
@@ -71,4 +73,10 @@ export function reachableFrom(sources: Sources, entries: Iterable<string>): Sour
   const reached = new Set(entries);
   for (const file of reached) for (const imported of sources.files.get(file)?.imports ?? []) reached.add(imported);
   return [...reached].flatMap((file) => sources.files.get(file) ?? []);
+}
+
+/** Whether a mistake that is already reported may keep some of the file's nodes from being seen. */
+export function hidesNodes(sources: Sources, file: string): boolean {
+  const { broken = false, mayHideNode = false } = sources.files.get(file) ?? {};
+  return broken || (mayHideNode && reachableFrom(sources, [file]).some(({ findings }) => findings.length > 0));
 }

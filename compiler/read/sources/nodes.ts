@@ -5,7 +5,7 @@ import { isName, isTopicName, NAME_RULE, TOPIC_RULE } from "../../../schema/name
 import { OPTION_NAMES, OPTION_RULES } from "../../../schema/options.ts";
 import type { ParamSpec } from "../../../schema/params.ts";
 import { describe, type Shape } from "../../../schema/shape.ts";
-import { didYouMean, nearest } from "../../../schema/suggest.ts";
+import { didYouMean, nearest, respelt } from "../../../schema/suggest.ts";
 import { type Finding, replaceWith, type Span } from "../../diagnostics/finding.ts";
 import { entriesOf } from "./builtins.ts";
 import { type NodeMark, shapeIn, tokenIn } from "./intrinsics.ts";
@@ -172,7 +172,7 @@ class NodeReader {
   #keys(members: Map<string, Cell>): void {
     for (const [name, cell] of members) {
       if (KEYS.includes(name) || name === "horusNode") continue;
-      const [meant, at] = [nearest(name, KEYS), this.#spanOf(cell.key)];
+      const [meant, at] = [nearest(name, KEYS) ?? respelt(name, KEYS), this.#spanOf(cell.key)];
       const finding: Finding = {
         code: "unknown-key",
         message: `a node has no \`${name}\`${didYouMean(meant)}`,
@@ -180,7 +180,7 @@ class NodeReader {
         fix: replaceWith(at, meant),
       };
       this.#report(finding, cell.key);
-      this.node.unread.push(...PARTS.filter((part) => part === meant));
+      this.node.unread.push(...PARTS.filter((part) => (meant ? part === meant : !members.has(part))));
     }
   }
 
