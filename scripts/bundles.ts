@@ -72,7 +72,10 @@ export async function bundlePackage(buildId: string): Promise<void> {
     format: "cjs",
     external: heavy,
     define: { "import.meta.url": "importMetaUrl" },
-    banner: { js: 'const importMetaUrl = require("node:url").pathToFileURL(__filename).href;' },
+    // The runtime's code in these bundles looks for its other files beside itself.
+    banner: {
+      js: 'const importMetaUrl = require("node:url").pathToFileURL(__dirname + "/runtime/runtime.mjs").href;',
+    },
   };
   const [api, compiler, cli, ...artifact] = await Promise.all([
     bundle("runtime/index.ts", "dist/runtime/index.mjs", { write: false }),

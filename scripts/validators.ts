@@ -2,7 +2,23 @@
 import { writeFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import standalone from "ajv/dist/standalone/index.js";
-import { SCHEMAS } from "./schemas.ts";
+import { type JsonSchema, SCHEMAS } from "./schemas.ts";
+
+/** Tables that a schema repeats become references, so that each is compiled once. */
+function withSharedTables(schema: JsonSchema): object {
+  const counts = new Map<string, number>();
+  JSON.stringify(schema, (_, part: JsonSchema) => {
+    if (part?.properties) counts.set(JSON.stringify(part), (counts.get(JSON.stringify(part)) ?? 0) + 1);
+    return part;
+  });
+  const shared = [...counts].flatMap(([text, count]) => (count > 1 ? text : []));
+  const referring = (_: string, part: unknown): unknown => {
+    const index = shared.indexOf(JSON.stringify(part));
+    return index < 0 ? part : { $ref: `#/definitions/${index}` };
+  };
+  const definitions = Object.fromEntries(shared.map((text, index) => [index, JSON.parse(text)]));
+  return { ...JSON.parse(JSON.stringify(schema, referring)), definitions };
+}
 
 export function writeValidators(): void {
   const ajv = new Ajv({
@@ -10,12 +26,13 @@ export function writeValidators(): void {
     verbose: true,
     messages: false,
     ownProperties: true,
+    inlineRefs: false,
     strictTypes: false,
     allowUnionTypes: true,
     keywords: ["patternErrorMessage", "deprecationMessage"],
     code: { source: true, esm: true },
   });
-  for (const [name, schema] of Object.entries(SCHEMAS)) ajv.addSchema(schema, name);
+  for (const [name, schema] of Object.entries(SCHEMAS)) ajv.addSchema(withSharedTables(schema), name);
   const code = standalone(ajv, Object.fromEntries(Object.keys(SCHEMAS).map((name) => [name, name])));
   // The only helper that it asks for counts characters, and our only length is a minimum of one.
   writeFileSync(
