@@ -1,10 +1,10 @@
 /** Starts programs, restarts them with backoff, and makes sure that none outlives the launch. */
 import type { ChildProcess } from "node:child_process";
-import type { Readable } from "node:stream";
-import { addon, STUCK_EXIT_CODE } from "../../../native/addon.ts";
+import { STUCK_EXIT_CODE } from "../../../native/addon.ts";
 import { formatDuration, type Restart } from "../../../schema/options.ts";
-import { HORUS, type LogSink, streamOf, terminalLines } from "../log.ts";
+import { HORUS, type LogSink } from "../log.ts";
 import { Reaper } from "./reaper.ts";
+import { relayOutput } from "./relay.ts";
 
 export interface Program {
   /** How messages speak of it. */
@@ -33,7 +33,6 @@ const STEADY_MS = 60_000;
 const POLITE_MS = 2000;
 /** Our own processes end themselves when their time is up; this is for one that cannot even do that. */
 const OVERDUE_MS = 500;
-const MAX_LINE = 64 * 2 ** 10;
 
 const START_FAILURES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such program, or no such interpreter as its first line names",
@@ -89,6 +88,7 @@ export class Supervisor {
       return Promise.resolve();
     }
     const startedAt = performance.now();
+    const relayed = foreign && relayOutput(child, prefix, this.#logs);
     const gone = new Promise<void>((resolve) => {
       const ended = (report: () => void): void => {
         this.#running.delete(child);
@@ -98,21 +98,16 @@ export class Supervisor {
         if (this.idle) this.onIdle();
       };
       child.on("error", (error) => ended(() => cannotStart(error)));
-      // What it started goes with it, and would otherwise hold its pipes open.
-      child.on("exit", () => foreign && this.#signal(child, program, "SIGKILL"));
-      child.on(foreign ? "close" : "exit", (code: number | null, signal: NodeJS.Signals | null) => {
+      child.on("exit", async (code, signal) => {
         const steady = performance.now() - startedAt > STEADY_MS;
-        if (this.#running.has(child)) ended(() => this.#exited(program, code, signal, steady ? 0 : restarts));
+        if (foreign) {
+          // What it started goes with it, and would otherwise hold its pipes open.
+          this.#signal(child, program, "SIGKILL");
+          await relayed;
+        }
+        ended(() => this.#exited(program, code, signal, steady ? 0 : restarts));
       });
     });
-    if (foreign) {
-      this.#relay(child.stdout, prefix, "info");
-      this.#relay(child.stderr, prefix, "warn");
-      // A daemon that left the group may keep the pipes open for ever.
-      child.on("exit", () =>
-        setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe?.destroy()), OVERDUE_MS).unref(),
-      );
-    }
     this.#running.set(child, { program, gone });
     this.#enrol();
     return child.pid === undefined ? gone : Promise.resolve();
@@ -123,22 +118,6 @@ export class Supervisor {
       pid ? (program.prefix === undefined ? pid : -pid) : [],
     );
     this.#reaper.enrol(targets);
-  }
-
-  #relay(pipe: Readable | null, prefix: string, level: "info" | "warn"): void {
-    let partial = "";
-    const write = (line: string): void => {
-      const [, source] = /^\[([\w.-]+)\] /.exec(line) ?? [];
-      // A HORUS program has filed its own lines already.
-      if (source === undefined) this.#logs(level, prefix, line);
-      else addon().writeOutput(streamOf(level), source === prefix ? `${line}\n` : terminalLines(level, prefix, line));
-    };
-    pipe?.setEncoding("utf8").on("data", (text: string) => {
-      const lines = (partial + text).split(/\r?\n/);
-      partial = (lines.at(-1) as string).length > MAX_LINE ? "" : (lines.pop() as string);
-      for (const line of lines) write(line);
-    });
-    pipe?.on("close", () => partial !== "" && write(partial));
   }
 
   #fail(message: string): void {

@@ -196,6 +196,21 @@ test.skipIf(!works("chrt", "-f", "11", "true"))("the guard of a failsafe outrank
   expect((await robot.spawn("chrt", ["-p", String(job.pid)]).done).stdout).toMatch(/SCHED_FIFO.*priority: 11/s);
 });
 
+test("a device that prints without pause holds back neither a failsafe nor a stop", async () => {
+  const robot = await Robot.built({
+    ...GUARDED,
+    "horus.toml": `${GUARDED["horus.toml"]}[hardware]\nnoisy = { exec = "yes" }\n`,
+  });
+  robot.env.HORUS_LOG_FILE = "0";
+  const job = robot.run("--quiet");
+  await until("the first tick", async () => JSON.parse(await robot.ask("node", "list", "--json"))[0]?.ticks > 0);
+  await robot.ask("node", "pause", "pilot");
+  await job.prints("its failsafe went out");
+  await robot.ask("param", "set", "note", "answered");
+  expect((await job.interrupt()).code, job.output).toBe(0);
+  await expectNothingLeft(robot);
+});
+
 test("restart brings a killed, failed or stuck process back, with backoff and at its rate", async () => {
   const it = await driving(RESTARTING);
   const { robot, job } = it;

@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { PACKAGE, Project, until } from "../../support/project.ts";
 import { expectNothingLeft, printed } from "./robot.ts";
@@ -34,6 +35,20 @@ nodes:
   expect(job.stdout).toContain("[middle] middle|shed|1.10||$HOME|a b\n");
   expect(job.stderr).toContain("[last] unfinished\n");
   expect(job.tagged("AT").at(-1)).toBeGreaterThanOrEqual(before + 500);
+  await expectNothingLeft(project);
+});
+
+test("every line of a program arrives, also when a daemon keeps its output open", async () => {
+  const project = scripts(
+    {
+      count:
+        "setsid sh -c 'touch left; while [ -e left ]; do sleep 0.1; done' & until [ -e left ]; do sleep 0.1; done; seq 20000",
+    },
+    "nodes: [{ name: count, command: ./count }]",
+  );
+  const job = await project.ok("launch", "robot.yaml");
+  rmSync(project.path("left"));
+  expect(job.stdout.match(/^\[count\] \d+$/gm)).toHaveLength(20000);
   await expectNothingLeft(project);
 });
 
