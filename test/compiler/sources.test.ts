@@ -118,6 +118,17 @@ ${made("...base, rate: 6, pubs: { ...(base.rate > 1 && { b: message('B', { x: f3
 export default wheel("left", { gain: 2 });`,
   "ports made from a list": `const SIDES = ["l", "r"] as const;
 ${made("pubs: Object.fromEntries(SIDES.map((side, at) => [side.toUpperCase() + at, f32])), params: { z: param.list(Array(3).fill(0)), s: param.list(Array.from({ length: 2 }, (_, i) => i)) }")}`,
+  "questions about a list": rated(
+    "const l = [1, 2].toReversed();",
+    "l.some((x) => x > 1) && !l.every((x) => x > 1) ? l.findIndex((x) => x < 2) : 9",
+  ),
+  "a factory over any type": `import type { AnyType } from "horus-ts";
+const relay = <Type extends AnyType>(type: Type) => node({ subs: { from: optional(type) }, pubs: { to: type },
+  tick({ subs, pubs }) { for (const each of subs.from.drain()) pubs.to.send(each); } });
+export default relay(CmdVel);`,
+  "a tick declared apart": `import type { Context } from "horus-ts"; const subs = { scan: LaserScan };
+function tick(context: Context<typeof subs>) { context.subs.scan.latest()?.ranges.at(0); }
+export default node({ subs, tick });`,
   "classes and namespaces": rated(
     "class C { static readonly A = 2; static b() { return C.A; } } namespace N { export const A = 3; }",
     "C.b() * N.A",
@@ -224,6 +235,7 @@ const WRONG: Record<string, [code: string, source: string]> = {
   "a misspelt option of a param": ["type-error", made("params: { a: param.f64(1, { «mx»: 2 }) }")],
   "a misspelt port": ["type-error", ticking("subs: { scan: f64 }", "subs.«scn».recv();")],
   "no tick": ["type-error", "export default node(«{ rate: 1 }»);"],
+  "no tick, where types are not checked": ["missing-key", "// @ts-expect-error\nexport «default» node({ rate: 1 });"],
   "a field left out": ["type-error", ticking("pubs: { a: CmdVel }", "pubs.a.send(«{ linear: 0 }»);")],
   "a field too many": ["type-error", ticking("pubs: { a: CmdVel }", "pubs.a.send({ linear: 0, angular: 0, «z»: 0 });")],
   "a number for a bigint": ["type-error", ticking("pubs: { a: u64 }", "pubs.a.send(«1»);")],

@@ -138,6 +138,10 @@ const LIST_METHODS: Readonly<Record<string, (items: readonly Cell[], args: reado
     return new List(items.filter((_, index) => kept[index]?.get()));
   },
   find: (items, [callback]) => items[eachOf(items, callback).findIndex((test) => test.get())]?.get(),
+  findIndex: (items, [callback]) => eachOf(items, callback).findIndex((test) => test.get()),
+  some: (items, [callback]) => eachOf(items, callback).some((test) => test.get()),
+  every: (items, [callback]) => eachOf(items, callback).every((test) => test.get()),
+  toReversed: (items) => new List(items.toReversed()),
   reduce: (items, [callback, initial]) => {
     const [first, ...rest] = initial ? [initial, ...items] : items;
     const offset = initial ? 0 : 1;

@@ -38,8 +38,9 @@ function spoiltIn(
       const absent = [...TYPED_BY].filter(([other]) => !properties.some(({ name }) => literalName(name) === other));
       return misspelt ? absent.map(([, member]) => member) : [];
     }
+    if (key === "init") return errors.some((error) => within(error, property.name)) ? "state" : [];
     const wrong = errors.some((error) => within(error, property)) || descendants(property).some(isUnresolved);
-    return wrong && key !== "init" ? key : [];
+    return wrong ? key : [];
   });
 }
 
@@ -59,15 +60,26 @@ function uses(checker: ts.TypeChecker, code: ts.Node, members: readonly string[]
   });
 }
 
+/** A hook above `init` makes TypeScript settle on no state, and then refuse the state that `init` returns. */
+function blamingOrder(error: ts.Diagnostic, declarations: readonly ts.ObjectLiteralExpression[]): ts.Diagnostic {
+  const atInit = declarations.some(({ properties }) =>
+    properties.some(({ name }) => literalName(name) === "init" && within(error, name)),
+  );
+  const stateless = atInit && ts.flattenDiagnosticMessageText(error.messageText, "\n").includes("Promise<undefined>");
+  const messageText = "write `init` above the other hooks, since TypeScript infers `state` from the top down";
+  return stateless ? { ...error, messageText } : error;
+}
+
 /** The errors, less those that only repeat a mistake in a node's declaration. */
 export function withoutEchoes(
   checker: ts.TypeChecker,
   source: ts.SourceFile,
   errors: readonly ts.Diagnostic[],
 ): readonly ts.Diagnostic[] {
-  if (errors.length < 2) return errors;
+  if (errors.length === 0) return errors;
   const echoes = new Set<ts.Diagnostic>();
-  for (const declaration of declarationsIn(checker, source)) {
+  const declarations = declarationsIn(checker, source);
+  for (const declaration of declarations) {
     const spoilt = spoiltIn(checker, declaration, errors);
     for (const hook of declaration.properties) {
       const code = ts.isPropertyAssignment(hook) ? unwrapped(hook.initializer) : hook;
@@ -81,5 +93,6 @@ export function withoutEchoes(
     }
   }
   // A port may be `any` with no mistake behind it, and then nothing else says that the file is wrong.
-  return echoes.size < errors.length ? errors.filter((error) => !echoes.has(error)) : errors;
+  const causes = echoes.size < errors.length ? errors.filter((error) => !echoes.has(error)) : errors;
+  return causes.map((error) => blamingOrder(error, declarations));
 }

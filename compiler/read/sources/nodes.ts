@@ -204,6 +204,9 @@ class NodeReader {
     this.#parts(members);
     this.#options(members);
     this.#tick(members.get("tick"));
+    // TypeScript says this first, except in JavaScript. An unknown key may be the tick.
+    if (!members.has("tick") && [...members.keys()].every((name) => KEYS.includes(name) || name === "horusNode"))
+      this.#report({ code: "missing-key", message: "a node needs a `tick`", at: this.node.at }, mark.site);
   }
 }
 
