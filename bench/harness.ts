@@ -16,7 +16,7 @@ symlinkSync(CHECKOUT, join(scratch, "programs/node_modules/horus-ts"));
 export const ENV = { PATH: process.env.PATH, HOME: scratch, HORUS_NAMESPACE: `bench${process.pid}` };
 
 export const run = (program: string, ...args: string[]): string =>
-  execFileSync(program, args, { env: ENV, encoding: "utf8" });
+  execFileSync(program, args, { env: ENV, encoding: "utf8", stdio: "pipe" });
 export const node = (...args: string[]): string => run(process.execPath, ...args);
 export const start = (...args: string[]): ChildProcess =>
   spawn(process.execPath, args, { env: ENV, stdio: ["ignore", "pipe", "inherit"] });

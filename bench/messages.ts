@@ -6,6 +6,8 @@ import { ENV, figure, interleave, node, program, report, reportRatio, run, scrat
 /** Short bursts in turn, because a virtual machine's cores move, and the distance between them decides the figure. */
 const [WARM_UP_BURSTS, BURSTS, TRIPS] = [30, 1001, "5000"];
 
+const CORE_SOURCES = ["abi", "segment", "topic"].map((name) => `native/core/${name}.cpp`);
+
 /** A pair of processes on CPUs 0 and 1, asleep until asked for a burst. */
 function pair(name: string, ...command: string[]): { burst(): Promise<number>; close(): void } {
   const env = { ...ENV, HORUS_NAMESPACE: ENV.HORUS_NAMESPACE + name };
@@ -19,14 +21,18 @@ function pair(name: string, ...command: string[]): { burst(): Promise<number>; c
   };
 }
 
+function inC(name: string, ...flags: string[]): ReturnType<typeof pair> {
+  run("cc", "-O2", "-Wall", "-Wextra", "-Werror", "bench/programs/floor.c", ...flags, "-o", join(scratch, name));
+  return pair(name, join(scratch, name), TRIPS);
+}
+
 export async function messages(): Promise<void> {
-  run("cc", "-O2", "-Wall", "-Wextra", "-Werror", "bench/programs/floor.c", "-o", join(scratch, "floor"));
-  const floor = pair("floor", join(scratch, "floor"), TRIPS);
+  const [floor, core] = [inC("floor"), inC("core", "-DTHROUGH_CORE", ...CORE_SOURCES, "-lstdc++")];
   const pingPong = program("ping-pong");
   const small = pair("small", process.execPath, pingPong, "small", TRIPS);
   const loaned = pair("loaned", process.execPath, pingPong, "loaned", TRIPS);
   await interleave(WARM_UP_BURSTS, small.burst, loaned.burst);
-  const work = "16 bytes between processes, one way, polling";
+  const work = "16 bytes between Node processes, one way, polling";
   reportRatio(
     work,
     await interleave(BURSTS, small.burst, floor.burst),
@@ -34,8 +40,21 @@ export async function messages(): Promise<void> {
     "two C processes bouncing a cache line",
     1.5,
   );
-  reportRatio("4 MB on loan, the same way", await interleave(BURSTS, loaned.burst, small.burst), "ns", "16 bytes", 2);
-  for (const each of [floor, small, loaned]) each.close();
+  reportRatio(
+    "The same from C, through the core alone",
+    await interleave(BURSTS, core.burst, floor.burst),
+    "ns",
+    "the same",
+    1.5,
+  );
+  reportRatio(
+    "4 MB on loan, between Node processes",
+    await interleave(BURSTS, loaned.burst, small.burst),
+    "ns",
+    "16 bytes",
+    2,
+  );
+  for (const each of [floor, core, small, loaned]) each.close();
 
   const bytes = Math.max(...(JSON.parse(node("--expose-gc", program("allocation"))) as number[]));
   // The smallest object that V8 can allocate is 16 bytes.

@@ -51,6 +51,8 @@ export interface TopicFacts {
 
 export interface Addon {
   readonly registers: Float64Array;
+  /** The calls that take no handle find it here. Those that answer with a buffer of the pool leave it here, or -1. */
+  readonly cell: Int32Array;
 
   /** With no name, a private domain. */
   openDomain(namespace?: string): Handle;
@@ -72,28 +74,28 @@ export interface Addon {
 
   openPublisher(topic: Handle): Handle;
   outbox(publisher: Handle): ArrayBuffer;
-  /** Which buffer of the pool to fill. */
-  loan(publisher: Handle): number;
-  /** For a topic that works in place, usually the next loan. */
-  commit(publisher: Handle): number | undefined;
+  /** Answers with the buffer to fill. */
+  loan(): void;
+  /** For a topic that works in place, answers with the next loan if there is one. */
+  commit(): void;
   closePublisher(publisher: Handle): void;
 
   openSubscriber(topic: Handle): Handle;
   inbox(subscriber: Handle): ArrayBuffer;
-  /** Which buffer of the pool holds the message, if there is one. */
-  take(subscriber: Handle): number | undefined;
-  takeNewest(subscriber: Handle): number | undefined;
+  /** Answer with the buffer that holds the message. */
+  take(): void;
+  takeNewest(): void;
   /** Sets SENT, CURSOR and DROPPED. */
-  poll(subscriber: Handle): void;
+  poll(): void;
   /** Sets RESULT to nanoseconds, or to -1. */
-  age(subscriber: Handle): void;
+  age(): void;
   closeSubscriber(subscriber: Handle): void;
 
   openWaiter(domain: Handle): Handle;
   watch(waiter: Handle, subscriber: Handle): void;
   unwatch(waiter: Handle, subscriber: Handle): void;
   /** Blocks until DEADLINE, or a message that `poll` has not seen. */
-  wait(waiter: Handle): void;
+  wait(): void;
   closeWaiter(waiter: Handle): void;
   /** Calls `step` at NEXT_STEP, or on such a message, and lets the event loop run in between. */
   startPump(waiter: Handle, step: () => void): void;

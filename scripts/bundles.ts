@@ -57,8 +57,7 @@ export async function bundlePackage(buildId: string): Promise<void> {
       mainFields: ["module", "main"],
       // The browser build of `yaml` is the same code as ES modules, which lets the unused parts go.
       alias: { yaml: "./node_modules/yaml/browser/index.js" },
-      minifyWhitespace: true,
-      minifySyntax: true,
+      minify: true,
       legalComments: "none",
       plugins: [builtins],
       ...options,

@@ -1,4 +1,5 @@
 /* Two processes bounce one cache line: the least that passing anything between two cores can cost.
+ * With THROUGH_CORE they bounce 16 bytes through two topics instead, which shows what the rings cost without Node.
  * Each byte of input asks for a burst, and is answered with nanoseconds one way. */
 #define _GNU_SOURCE
 #include <sched.h>
@@ -15,6 +16,32 @@ static double now_ns(void) {
   return (double)now.tv_sec * 1e9 + (double)now.tv_nsec;
 }
 
+#ifdef THROUGH_CORE
+#include "../../native/core/horus.h"
+
+static horus_publisher* publisher;
+static horus_subscriber* subscriber;
+
+static void join(long side) {
+  horus_domain* domain = horus_domain_open(getenv("HORUS_NAMESPACE"));
+  horus_topic_spec spec = {side ? "pong" : "ping", "Pair", "pair", 16, 1024, true};
+  publisher = horus_publisher_open(horus_topic_open(domain, &spec));
+  spec.name = side ? "ping" : "pong";
+  subscriber = horus_subscriber_open(horus_topic_open(domain, &spec));
+}
+
+static void play(_Atomic long* line, long* turn, long trips) {
+  (void)line;
+  for (const long end = *turn + 2 * trips; *turn < end; *turn += 2) {
+    while (*turn > 0 && !horus_take(subscriber)) {
+    }
+    *(long*)horus_loan(publisher) = *turn;
+    horus_commit(publisher);
+  }
+}
+#else
+static void join(long side) { (void)side; }
+
 static void play(_Atomic long* line, long* turn, long trips) {
   for (const long end = *turn + 2 * trips; *turn < end; *turn += 2) {
     while (atomic_load_explicit(line, memory_order_acquire) != *turn) {
@@ -22,6 +49,7 @@ static void play(_Atomic long* line, long* turn, long trips) {
     atomic_store_explicit(line, *turn + 1, memory_order_release);
   }
 }
+#endif
 
 int main(int argc, char** argv) {
   const long trips = argc > 1 ? atol(argv[1]) : 10000;
@@ -30,6 +58,7 @@ int main(int argc, char** argv) {
   char byte;
   if (pipe(bell) != 0) return 1;
   long turn = fork() == 0;
+  join(turn);
   if (turn == 1) {
     cpu_set_t second;
     CPU_ZERO(&second);

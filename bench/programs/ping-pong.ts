@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readSync, writeSync } from "node:fs";
-import { array, message, Topic, u8, u32 } from "horus-ts";
+import { array, f64, message, Topic } from "horus-ts";
 import { CmdVel } from "horus-ts/msgs";
 
 const [kind, count, role] = process.argv.slice(2);
@@ -33,22 +33,21 @@ function small(): Player {
   };
 }
 
-/** The sender writes the first and last byte, and the receiver reads them. Filling the rest is the user's own work. */
+/** It writes and reads 16 bytes too, so that only the message's size differs. Filling the rest is the user's own work. */
 function loaned(): Player {
-  const size = 4_000_000;
-  const Frame = message("Frame", { number: u32, data: array(u8, size) });
+  const Frame = message("Frame", { number: f64, data: array(f64, 500_000) });
   const [input, output] = [new Topic(inward, Frame), new Topic(outward, Frame)];
   return {
     wait: () => input.wait(),
     send(number) {
       const frame = output.loan();
-      frame.number = frame.data[0] = frame.data[size - 1] = number;
+      frame.number = frame.data[0] = number + 0.5;
       output.send(frame);
     },
     receive(number) {
       let frame = input.recvView();
       while (frame === undefined) frame = input.recvView();
-      if (frame.number !== number || frame.data[size - 1] !== (number & 255))
+      if (frame.number !== number + 0.5 || frame.data[0] !== frame.number)
         throw new Error(`message ${number} was lost`);
     },
   };

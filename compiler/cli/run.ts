@@ -14,7 +14,8 @@ function forwarded(args: Arguments<keyof typeof RUN_FLAGS>): string[] {
   const flags = names.flatMap((name) =>
     args.all(name).map((value) => ("value" in RUN_FLAGS[name] ? `--${name}=${value}` : `--${name}`)),
   );
-  return [...flags, "--", ...args.rest];
+  // The build has taken longer than a second Node will, and only a launcher can say that a process was killed.
+  return [...flags, ...(args.has("deterministic") ? [] : ["--supervise"]), "--", ...args.rest];
 }
 
 function runAsChild(words: string[]): Promise<number> {

@@ -15,6 +15,8 @@ static Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(binding);
   auto registers = Napi::ArrayBuffer::New(env, binding->registers, sizeof binding->registers);
   exports.Set("registers", Napi::Float64Array::New(env, kRegisters, registers, 0));
+  auto cell = Napi::ArrayBuffer::New(env, &binding->cell, sizeof binding->cell);
+  exports.Set("cell", Napi::Int32Array::New(env, 1, cell, 0));
   define_handles(exports);
   define_hot_calls(exports, *binding);
   define_pump(exports);

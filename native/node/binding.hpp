@@ -82,6 +82,8 @@ class Watchdog;
 // One for each JavaScript thread. Members are destroyed bottom up, so each goes before what it uses.
 struct Binding {
   double registers[kRegisters] = {};
+  // A hot call finds its handle here, and leaves its answer here: an argument and a result would double its cost.
+  int32_t cell = 0;
   Table<DomainEntry> domains;
   Table<TopicEntry> topics;
   Table<PublisherEntry> publishers;

@@ -10,72 +10,57 @@
 namespace horus::node {
 namespace {
 
-template <auto Member, auto Body>
-napi_value hot(napi_env env, napi_callback_info info) {
-  size_t count = 1;
-  napi_value argument;
-  void* data;
-  uint32_t handle = UINT32_MAX;
-  napi_get_cb_info(env, info, &count, &argument, nullptr, &data);
-  napi_get_value_uint32(env, argument, &handle);
-  Binding& binding = *static_cast<Binding*>(data);
-  if (auto* entry = (binding.*Member).find(handle)) return Body(env, *entry, binding);
-  napi_throw_error(env, nullptr, "this topic is closed");
-  return nullptr;
-}
-
-napi_value fail(napi_env env) {
-  napi_throw(env, core_error(env).Value());
-  return nullptr;
-}
-
-// Which buffer of the pool `bytes` is, or 0 for an inbox or outbox; undefined for none.
-napi_value buffer_index(napi_env env, const horus_topic_info& topic, const void* bytes) {
-  napi_value index = nullptr;
-  if (!bytes) return index;
-  const auto offset = static_cast<uint64_t>(static_cast<const uint8_t*>(bytes) - topic.pool);
-  napi_create_uint32(env, topic.in_place ? static_cast<uint32_t>(offset / topic.pool_stride) : 0, &index);
-  return index;
-}
-
-napi_value loan(napi_env env, PublisherEntry& entry, Binding&) {
-  void* bytes = horus_loan(entry.object);
-  return bytes ? buffer_index(env, entry.topic, bytes) : fail(env);
-}
-
-// Finding the next buffer here saves the next message a call, and the time of the search.
-napi_value commit(napi_env env, PublisherEntry& entry, Binding&) {
-  if (!horus_commit(entry.object)) return fail(env);
-  return entry.topic.in_place ? buffer_index(env, entry.topic, horus_loan(entry.object)) : nullptr;
-}
-
-template <auto Take>
-napi_value take(napi_env env, SubscriberEntry& entry, Binding&) {
-  return buffer_index(env, entry.topic, Take(entry.object));
-}
-
-napi_value poll(napi_env, SubscriberEntry& entry, Binding& binding) {
-  const horus_progress progress = horus_poll(entry.object);
-  binding.registers[kSent] = static_cast<double>(progress.sent);
-  binding.registers[kCursor] = static_cast<double>(progress.cursor);
-  binding.registers[kDropped] = static_cast<double>(progress.dropped);
-  return nullptr;
-}
-
-napi_value age(napi_env, SubscriberEntry& entry, Binding& binding) {
-  binding.registers[kResult] = static_cast<double>(horus_age_ns(entry.object));
-  return nullptr;
-}
-
-napi_value wait(napi_env, WaiterEntry& entry, Binding& binding) {
-  horus_wait(entry.object, to_deadline(binding.registers[kDeadline]));
-  return nullptr;
-}
-
 Binding& data_of(napi_env env, napi_callback_info info) {
   void* data;
   napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &data);
   return *static_cast<Binding*>(data);
+}
+
+template <auto Member, auto Body>
+napi_value hot(napi_env env, napi_callback_info info) {
+  Binding& binding = data_of(env, info);
+  if (auto* entry = (binding.*Member).find(static_cast<uint32_t>(binding.cell))) Body(env, *entry, binding);
+  else napi_throw_error(env, nullptr, "this topic is closed");
+  return nullptr;
+}
+
+__attribute__((noinline)) void fail(napi_env env) { napi_throw(env, core_error(env).Value()); }
+
+// Which buffer of the pool `bytes` is, or 0 for an inbox or outbox; -1 for none.
+int32_t buffer_index(const horus_topic_info& topic, const void* bytes) {
+  if (!bytes || !topic.in_place) return bytes ? 0 : -1;
+  return static_cast<int32_t>(static_cast<uint64_t>(static_cast<const uint8_t*>(bytes) - topic.pool) / topic.pool_stride);
+}
+
+void loan(napi_env env, PublisherEntry& entry, Binding& binding) {
+  binding.cell = buffer_index(entry.topic, horus_loan(entry.object));
+  if (binding.cell < 0) fail(env);
+}
+
+// Finding the next buffer here saves the next message a call, and the time of the search.
+void commit(napi_env env, PublisherEntry& entry, Binding& binding) {
+  if (!horus_commit(entry.object)) fail(env);
+  else if (entry.topic.in_place) binding.cell = buffer_index(entry.topic, horus_loan(entry.object));
+}
+
+template <auto Take>
+void take(napi_env, SubscriberEntry& entry, Binding& binding) {
+  binding.cell = buffer_index(entry.topic, Take(entry.object));
+}
+
+void poll(napi_env, SubscriberEntry& entry, Binding& binding) {
+  const horus_progress progress = horus_poll(entry.object);
+  binding.registers[kSent] = static_cast<double>(progress.sent);
+  binding.registers[kCursor] = static_cast<double>(progress.cursor);
+  binding.registers[kDropped] = static_cast<double>(progress.dropped);
+}
+
+void age(napi_env, SubscriberEntry& entry, Binding& binding) {
+  binding.registers[kResult] = static_cast<double>(horus_age_ns(entry.object));
+}
+
+void wait(napi_env, WaiterEntry& entry, Binding& binding) {
+  horus_wait(entry.object, to_deadline(binding.registers[kDeadline]));
 }
 
 napi_value read_clock(napi_env env, napi_callback_info info) {

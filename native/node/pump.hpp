@@ -1,6 +1,6 @@
 // Lets a JavaScript thread sleep on a futex while its event loop stays alive.
 //
-// The thread sleeps inside an idle callback, so a deadline or a message wakes it directly. It leaves the callback
+// The thread sleeps inside a prepare callback, so a deadline or a message wakes it directly. It leaves the callback
 // whenever libuv has work: a timer that is due, or I/O, which a helper thread notices by polling libuv's epoll set.
 #pragma once
 
@@ -25,6 +25,8 @@ size_t uv_handle_size(int type);
 int uv_idle_init(uv_loop_s* loop, uv_handle* idle);
 int uv_idle_start(uv_handle* idle, void (*callback)(uv_handle*));
 int uv_idle_stop(uv_handle* idle);
+int uv_prepare_init(uv_loop_s* loop, uv_handle* prepare);
+int uv_prepare_start(uv_handle* prepare, void (*callback)(uv_handle*));
 void uv_close(uv_handle* handle, void (*closed)(uv_handle*));
 void uv_update_time(uv_loop_s* loop);
 int uv_backend_fd(const uv_loop_s* loop);
@@ -41,9 +43,12 @@ class Pump : public std::enable_shared_from_this<Pump> {
     // The default lets the kernel wake us up to 50 microseconds late.
     prctl(PR_SET_TIMERSLACK, 1);
     idle_ = static_cast<uv_handle*>(std::calloc(1, uv_handle_size(kIdleHandle)));
-    idle_->data = this;
     uv_idle_init(loop_, idle_);
     uv_idle_start(idle_, on_idle);
+    prepare_ = static_cast<uv_handle*>(std::calloc(1, uv_handle_size(kPrepareHandle)));
+    prepare_->data = this;
+    uv_prepare_init(loop_, prepare_);
+    uv_prepare_start(prepare_, on_prepare);
     sem_init(&rearm_, 0, 1);
     io_watcher_ = std::thread([this] { watch_io(); });
     napi_add_env_cleanup_hook(env_, on_cleanup, this);
@@ -59,13 +64,17 @@ class Pump : public std::enable_shared_from_this<Pump> {
     sem_post(&rearm_);
     io_watcher_.join();
     close(quit_fd_);
-    uv_close(idle_, [](uv_handle* closed) { std::free(closed); });
+    for (uv_handle* handle : {idle_, prepare_}) uv_close(handle, [](uv_handle* closed) { std::free(closed); });
   }
 
  private:
-  static constexpr int kIdleHandle = 6;  // UV_IDLE
+  static constexpr int kIdleHandle = 6;     // UV_IDLE
+  static constexpr int kPrepareHandle = 9;  // UV_PREPARE
 
-  static void on_idle(uv_handle* idle) { static_cast<Pump*>(idle->data)->shared_from_this()->run(); }
+  // It only keeps libuv's poll from blocking. From inside an idle callback, Node's own idle handle, which stands for a
+  // pending setImmediate, could not be seen.
+  static void on_idle(uv_handle*) {}
+  static void on_prepare(uv_handle* prepare) { static_cast<Pump*>(prepare->data)->shared_from_this()->run(); }
   static void on_cleanup(void* pump) { static_cast<Pump*>(pump)->stop(); }
 
   void run() {
@@ -116,6 +125,7 @@ class Pump : public std::enable_shared_from_this<Pump> {
   const double* deadline_ns_;
   uv_loop_s* loop_ = nullptr;
   uv_handle* idle_;
+  uv_handle* prepare_;
   int quit_fd_ = eventfd(0, EFD_CLOEXEC);
   sem_t rearm_;  // posted once the loop has had its chance to consume the I/O
   std::atomic<bool> io_ready_{false};

@@ -21,6 +21,9 @@ import { type Program, Supervisor } from "./supervisor.ts";
 import { Wiring, withEnvironment } from "./wiring.ts";
 
 const SLOW_START_NS = 5e9;
+/** Variables of the original HORUS that would change how a robot runs. */
+const UNSUPPORTED_VARIABLES =
+  /^HORUS_(RT_CORES|SIM_MODE|SIM_TARGETS|DRIVERS|ENABLE|RECORD_SESSION|NET(_\w+)?|ESTOP_\w+|TELEMETRY_ENDPOINT|LOG_MAX_FILES|LOG_BUFFER_SIZE)$/;
 
 export interface LaunchParams {
   store: ParamStore;
@@ -93,6 +96,10 @@ export async function launch(artifact: Artifact, options: RunOptions, params: La
   const log = logFor(HORUS, logs);
   const wiring = new Wiring(artifact, Domain.shared());
   const { time } = wiring.domain;
+  for (const [name, value = ""] of Object.entries(process.env)) {
+    if (UNSUPPORTED_VARIABLES.test(name) && !/^(|0|false)$/.test(value))
+      log.warn(`${name} has no effect in this release`);
+  }
   wiring.reserve(log.warn);
   const board = createBoard(artifact, wiring.domain, params.saveTo);
   new ParamServer(wiring.domain, board.name, params.store, params.files, log);
@@ -100,7 +107,7 @@ export async function launch(artifact: Artifact, options: RunOptions, params: La
   Loop.add(new Alarm(time.nowNs() + SLOW_START_NS, () => reportSlowStart(board, log)));
   const failsafes = Failsafe.openAll(wiring);
   const guards = failsafes.map((failsafe) => new SilenceGuard(wiring, failsafe, log));
-  const supervised = needsSupervisor(artifact);
+  const supervised = options.supervise || needsSupervisor(artifact);
   for (const signal of STOP_SIGNALS) process.on(signal, () => board.stop(false));
   addon().guardStop(supervised ? Supervisor.stopNs(options.graceNs) : options.graceNs);
 

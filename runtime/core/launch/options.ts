@@ -18,6 +18,7 @@ export const RUN_FLAGS = {
   params: { value: "FILE", help: "Read params from a YAML file, over the project's" },
   deterministic: { help: "Use one scheduler on a simulated clock, as fast as it goes" },
   seed: { value: "N", help: "Seed clock.random() in a deterministic run (default 0)" },
+  supervise: { help: "Give even a lone process a launcher of its own, as `horus run` always does" },
   ...SHUTDOWN_FLAG,
   record: { value: "FILE", help: "this release has no recorder", unsupported: true },
 } as const satisfies Flags;
@@ -25,6 +26,7 @@ export const RUN_FLAGS = {
 export interface RunOptions {
   durationNs: number;
   graceNs: number;
+  supervise: boolean;
   /** Given exactly when the run is deterministic. */
   seed: number | undefined;
   params: string[];
@@ -36,11 +38,15 @@ export const graceNsOf = (args: Arguments<"shutdown-timeout">): number =>
 
 export function runOptionsOf(args: Arguments<keyof typeof RUN_FLAGS>): RunOptions {
   if (args.has("seed") && !args.has("deterministic")) throw new UsageError("--seed applies only with --deterministic");
+  if (args.has("supervise") && args.has("deterministic")) {
+    throw new UsageError("--supervise does not apply with --deterministic, which has one scheduler");
+  }
   const loose = args.all("param").find((flag) => !/^[^=]+=/.test(flag));
   if (loose !== undefined) throw new UsageError(`--param takes KEY=VALUE, not \`${loose}\``);
   return {
     durationNs: Math.round((args.number("duration", "a number above 0") ?? Infinity) * 1e9),
     graceNs: graceNsOf(args),
+    supervise: args.has("supervise"),
     seed: args.has("deterministic") ? (args.number("seed", "a whole number") ?? 0) : undefined,
     params: args.all("param"),
     paramsFile: args.text("params"),

@@ -58,6 +58,7 @@ export class RingOutlet implements Outlet {
   memory = NOWHERE;
   at = 0;
   readonly #addon: Addon = addon();
+  readonly #cell = this.#addon.cell;
   readonly #ring: Ring;
   readonly #inPlace: boolean;
   #handle: number;
@@ -72,17 +73,22 @@ export class RingOutlet implements Outlet {
   }
 
   prepare(): void {
-    if (!this.#prepared) this.#moveTo(this.#addon.loan(this.#handle));
+    if (this.#prepared) return;
+    this.#cell[0] = this.#handle;
+    this.#addon.loan();
+    this.#moveToLoan();
   }
 
   commit(): void {
-    const next = this.#addon.commit(this.#handle);
-    if (this.#inPlace) this.#moveTo(next);
+    this.#cell[0] = this.#handle;
+    this.#addon.commit();
+    if (this.#inPlace) this.#moveToLoan();
   }
 
-  #moveTo(buffer: number | undefined): void {
-    this.#prepared = buffer !== undefined;
-    if (buffer === undefined) return;
+  #moveToLoan(): void {
+    const buffer = this.#cell[0] as number;
+    this.#prepared = buffer >= 0;
+    if (buffer < 0) return;
     this.memory = this.#ring.memoryOf(buffer);
     this.at = this.#ring.offsetOf(buffer);
   }
@@ -107,6 +113,7 @@ export class RingInlet implements Inlet {
   /** A waiter must stop watching before the subscriber is freed. */
   beforeClose: (() => void) | undefined;
   readonly #addon: Addon = addon();
+  readonly #cell = this.#addon.cell;
   readonly #registers = this.#addon.registers;
   readonly #ring: Ring;
   readonly #inPlace: boolean;
@@ -120,15 +127,20 @@ export class RingInlet implements Inlet {
   }
 
   take(): boolean {
-    return this.#found(this.#addon.take(this.handle));
+    this.#cell[0] = this.handle;
+    this.#addon.take();
+    return this.#found();
   }
 
   takeNewest(): boolean {
-    return this.#found(this.#addon.takeNewest(this.handle));
+    this.#cell[0] = this.handle;
+    this.#addon.takeNewest();
+    return this.#found();
   }
 
-  #found(buffer: number | undefined): boolean {
-    if (buffer === undefined) return false;
+  #found(): boolean {
+    const buffer = this.#cell[0] as number;
+    if (buffer < 0) return false;
     if (this.#inPlace) {
       this.memory = this.#ring.memoryOf(buffer);
       this.at = this.#ring.offsetOf(buffer);
@@ -137,14 +149,16 @@ export class RingInlet implements Inlet {
   }
 
   poll(): void {
-    this.#addon.poll(this.handle);
+    this.#cell[0] = this.handle;
+    this.#addon.poll();
     this.sent = this.#registers[SENT] as number;
     this.cursor = this.#registers[CURSOR] as number;
     this.dropped = this.#registers[DROPPED] as number;
   }
 
   ageNs(): number {
-    this.#addon.age(this.handle);
+    this.#cell[0] = this.handle;
+    this.#addon.age();
     return this.#registers[RESULT] as number;
   }
 

@@ -27,7 +27,8 @@ export class Waiter {
   /** Blocks until the deadline, or until a message comes that its inlet has not polled. */
   wait(deadlineNs: number): void {
     this.#addon.registers[DEADLINE] = deadlineNs;
-    this.#addon.wait(this.handle);
+    this.#addon.cell[0] = this.handle;
+    this.#addon.wait();
   }
 
   close(): void {

@@ -53,6 +53,23 @@ test.each([
   await running;
 });
 
+test("a chain of immediates needs no timer or I/O to move it on", async () => {
+  const project = new Project({
+    "main.mjs": `import { node, Scheduler } from "horus-ts";
+      const chain = node({
+        rate: 0.001,
+        execution: "async_io",
+        async tick({ stop }) {
+          for (let link = 0; link < 10_000; link++) await new Promise(setImmediate);
+          stop();
+        },
+      });
+      await new Scheduler().add(chain).run();
+      console.log("done");`,
+  }).link();
+  await project.node("main.mjs").prints("done");
+});
+
 test("an idle scheduler sleeps, a message from outside wakes it, and Ctrl-C shuts it down", async () => {
   const project = new Project({
     "main.mjs": `import { f64, node, Scheduler } from "horus-ts";
