@@ -142,7 +142,7 @@ function sequenceCodec(shape: SequenceShape): Codec {
     return assemble([item], {
       zero: `return new ${Typed}(${initial});`,
       encode: `${checkCount} if (n > ${BULK_ITEMS} && v instanceof ${Typed}) {
-          if (v !== m.arrays.get(${first})) m.copy(v, 0, m.bytes, ${first}, ${bytes});
+          if (v !== m.arrayGivenAt(${first})) m.copy(v, 0, m.bytes, ${first}, ${bytes});
           return;
         }
         ${writeEach}`,

@@ -22,7 +22,10 @@ export class Memory {
   /** Shared memory passes the addon's, which allocates nothing. */
   readonly copy: Copy;
   /** The last array made at each offset, since making one costs more than passing a message. */
-  readonly arrays = new Map<number, NumberArray>();
+  readonly #arrays = new Map<number, NumberArray>();
+  /** The last of them that was asked for, which spares most messages even that look-up. */
+  #recent: NumberArray | undefined;
+  #recentAt = -1;
 
   constructor(buffer: ArrayBuffer, copy: Copy = copyWithViews) {
     this.buffer = buffer;
@@ -31,12 +34,21 @@ export class Memory {
     this.copy = copy;
   }
 
+  /** The view that `arrayAt` last gave for this offset. */
+  arrayGivenAt(at: number): NumberArray | undefined {
+    return at === this.#recentAt ? this.#recent : this.#arrays.get(at);
+  }
+
   /** A view of these very bytes. */
   arrayAt(at: number, Type: NumberArrayType, length: number): NumberArray {
-    let array = this.arrays.get(at);
+    let array = this.arrayGivenAt(at);
     if (array === undefined || array.length !== length) {
       array = new Type(this.buffer, at, length);
-      this.arrays.set(at, array);
+      this.#arrays.set(at, array);
+    }
+    if (array !== this.#recent) {
+      this.#recent = array;
+      this.#recentAt = at;
     }
     return array;
   }

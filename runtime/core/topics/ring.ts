@@ -4,7 +4,7 @@ import { Memory } from "../codec/memory.ts";
 import type { Inlet, Outlet } from "./wire.ts";
 
 /** V8 counts a buffer's size as memory to be collected, so a large pool is shown to it a part at a time. */
-const WINDOW_BYTES = 8 * 2 ** 20;
+const WINDOW_BYTES = 2 ** 20;
 /** No handle is this, so a closed end fails in the addon and never reaches a later owner of its number. */
 const CLOSED = -1;
 
@@ -12,14 +12,17 @@ export class Ring {
   readonly facts: TopicFacts;
   readonly handle: number;
   readonly #windows: Memory[] = [];
-  readonly #perWindow: number;
+  readonly #stride: number;
+  /** A window holds 2 to this power buffers, so that finding one takes no division. */
+  readonly #shift: number;
   readonly #onClose: () => void;
   #users = 1;
 
   constructor(handle: number, onClose: () => void) {
     this.handle = handle;
     this.facts = this.describe();
-    this.#perWindow = Math.max(1, Math.floor(WINDOW_BYTES / this.facts.stride));
+    this.#stride = this.facts.stride | 0;
+    this.#shift = Math.max(0, 31 - Math.clz32(WINDOW_BYTES / this.#stride));
     this.#onClose = onClose;
   }
 
@@ -28,16 +31,18 @@ export class Ring {
   }
 
   memoryOf(buffer: number): Memory {
-    const index = (buffer / this.#perWindow) | 0;
-    this.#windows[index] ??= new Memory(
-      addon().mapPool(this.handle, index * this.#perWindow, this.#perWindow),
-      addon().copy,
-    );
+    const index = buffer >> this.#shift;
+    return this.#windows[index] ?? this.#map(index);
+  }
+
+  #map(index: number): Memory {
+    const bytes = addon().mapPool(this.handle, index << this.#shift, 1 << this.#shift);
+    this.#windows[index] = new Memory(bytes, addon().copy);
     return this.#windows[index];
   }
 
   offsetOf(buffer: number): number {
-    return (buffer % this.#perWindow) * this.facts.stride;
+    return (buffer & ((1 << this.#shift) - 1)) * this.#stride;
   }
 
   retain(): this {
