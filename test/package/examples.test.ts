@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Project } from "../support/project.ts";
 
@@ -14,4 +14,9 @@ test("the rover keeps moving for five minutes, and touches nothing", async () =>
   const [, metres, closest] = /drove ([\d.]+) m, and never came closer than ([\d.]+) m/.exec(output).map(Number);
   expect(metres).toBeGreaterThan(200);
   expect(closest).toBeGreaterThan(0.2);
+});
+
+test("the node that the manual opens with checks clean", async () => {
+  const [, source] = /```ts\n(.*?)```/s.exec(readFileSync("docs/nodes.md", "utf8"));
+  expect((await new Project({ "gap.ts": source }).json("check", "gap.ts")).diagnostics).toEqual([]);
 });

@@ -330,3 +330,21 @@ test("an exec device gets its arguments and params, restarts, and outlives the n
   expect([missing.code, missing.stderr]).toEqual([1, expect.stringContaining("/nowhere/lidar")]);
   await expectNothingLeft(project);
 });
+
+test("a lone process is named when it is killed, and an artifact still runs it in place", async () => {
+  const project = new Project({
+    "lone.ts": `import { node } from "horus-ts";
+      export default node({ init: ({ log }) => log.info("PID", process.pid), tick() {} });`,
+  });
+  project.env.HORUS_RT_CORES = "1";
+  const job = project.start("run", "lone.ts");
+  await job.prints("[lone] PID");
+  process.kill(job.tagged("PID")[0], "SIGKILL");
+  expect([(await job.done).code, project.segments()]).toEqual([1, []]);
+  expect(job.stderr).toContain("process lone (node lone) was killed by SIGKILL");
+  expect(job.stderr).toContain("HORUS_RT_CORES has no effect in this release");
+
+  await project.ok("build", "lone.ts", "--out", "out");
+  const direct = await project.node("out/run.mjs", "--duration", "0.05").done;
+  expect([direct.code, direct.tagged("PID")]).toEqual([0, [direct.pid]]);
+});
