@@ -72,7 +72,8 @@ export interface Addon {
   mapPool(topic: Handle, firstBuffer: number, buffers: number): ArrayBuffer;
   closeTopic(topic: Handle): void;
 
-  openPublisher(topic: Handle): Handle;
+  /** `listed`: whether TopicFacts counts it. */
+  openPublisher(topic: Handle, listed: boolean): Handle;
   outbox(publisher: Handle): ArrayBuffer;
   /** Answers with the buffer to fill. */
   loan(): void;
@@ -80,7 +81,7 @@ export interface Addon {
   commit(): void;
   closePublisher(publisher: Handle): void;
 
-  openSubscriber(topic: Handle): Handle;
+  openSubscriber(topic: Handle, listed: boolean): Handle;
   inbox(subscriber: Handle): ArrayBuffer;
   /** Answer with the buffer that holds the message. */
   take(): void;

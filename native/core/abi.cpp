@@ -93,6 +93,9 @@ void horus_topic_count(horus_topic* topic, uint32_t* publishers, uint32_t* subsc
   *subscribers = topic->shared->count_living(horus::Role::kSubscriber);
 }
 
+void horus_publisher_unlist(horus_publisher* publisher) { publisher->unlist(); }
+void horus_subscriber_unlist(horus_subscriber* subscriber) { subscriber->unlist(); }
+
 bool horus_topic_reserve(horus_topic* topic, uint32_t endpoints) {
   return guarded([&] { return topic->shared->reserve_extras(endpoints), true; });
 }

@@ -82,6 +82,9 @@ horus_topic* horus_topic_join(horus_domain* domain, const char* name);
 void horus_topic_close(horus_topic* topic);
 horus_topic_info horus_topic_describe(const horus_topic* topic);
 void horus_topic_count(horus_topic* topic, uint32_t* publishers, uint32_t* subscribers);
+/* Leaves out of those counts an end that only stands by, as a failsafe's does. */
+void horus_publisher_unlist(horus_publisher* publisher);
+void horus_subscriber_unlist(horus_subscriber* subscriber);
 /* Reserves memory now for this many publishers and subscribers. Opening one does so for itself. */
 bool horus_topic_reserve(horus_topic* topic, uint32_t endpoints);
 /* The shared memory that the topic takes with this many publishers and subscribers. */

@@ -70,7 +70,7 @@ struct alignas(kLine) Chunk {
   uint8_t* bytes() { return reinterpret_cast<uint8_t*>(this + 1); }
 };
 
-enum class Role : uint32_t { kNone, kPublisher, kSubscriber };
+enum class Role : uint32_t { kNone, kPublisher, kSubscriber, kUnlisted };
 
 struct alignas(kLine) EndpointRecord {
   std::atomic<Role> role;      // still set when its process died

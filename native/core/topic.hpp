@@ -115,6 +115,7 @@ class Endpoint {
   Endpoint& operator=(const Endpoint&) = delete;
 
   Topic& topic() const { return *topic_; }
+  void unlist() { record().role.store(Role::kUnlisted); }
   // Where a small message is kept on its way in or out.
   uint64_t* private_words() { return private_words_; }
 

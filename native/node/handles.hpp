@@ -93,13 +93,14 @@ Napi::Value map_pool(Call call) {
                            (count - 1) * entry.topic.pool_stride + padded_size(entry.topic));
 }
 
-template <auto Member, auto Open>
+template <auto Member, auto Open, auto Unlist>
 Napi::Value open_endpoint(Call call) {
   Binding& binding = binding_of(call);
   TopicEntry& topic = binding.topics.at(call[0]);
   auto& table = binding.*Member;
   auto entry = own<std::remove_pointer_t<decltype(table.find(0))>>(call.Env(), Open(topic.object));
   entry->topic = topic.topic;
+  if (!call[1].ToBoolean()) Unlist(entry->object);
   return number(call, table.add(std::move(entry)));
 }
 
@@ -166,10 +167,10 @@ void define_handles(Napi::Object exports) {
   define<close_exposed<&Binding::topics>>(exports, "closeTopic");
   define<reserve_endpoints>(exports, "reserveEndpoints");
   define<map_pool>(exports, "mapPool");
-  define<open_endpoint<&Binding::publishers, horus_publisher_open>>(exports, "openPublisher");
+  define<open_endpoint<&Binding::publishers, horus_publisher_open, horus_publisher_unlist>>(exports, "openPublisher");
   define<close_exposed<&Binding::publishers>>(exports, "closePublisher");
   define<outbox>(exports, "outbox");
-  define<open_endpoint<&Binding::subscribers, horus_subscriber_open>>(exports, "openSubscriber");
+  define<open_endpoint<&Binding::subscribers, horus_subscriber_open, horus_subscriber_unlist>>(exports, "openSubscriber");
   define<close_exposed<&Binding::subscribers>>(exports, "closeSubscriber");
   define<inbox>(exports, "inbox");
   define<open_waiter>(exports, "openWaiter");

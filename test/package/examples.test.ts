@@ -20,3 +20,9 @@ test("the node that the manual opens with checks clean", async () => {
   const [, source] = /```ts\n(.*?)```/s.exec(readFileSync("docs/nodes.md", "utf8"));
   expect((await new Project({ "gap.ts": source }).json("check", "gap.ts")).diagnostics).toEqual([]);
 });
+
+test("the ends that stand by for a failsafe are not counted as the topic's users", async () => {
+  const project = Project.copyOf("examples/rover");
+  await project.start("run").prints("obstacle");
+  expect(await project.json("topic", "info", "rover.cmd_vel")).toMatchObject({ publishers: 1, subscribers: 1 });
+});

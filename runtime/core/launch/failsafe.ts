@@ -30,7 +30,7 @@ export class Failsafe {
     memory.bytes.write(bytes, "base64");
     // Sent as a value, so that it gets a timestamp.
     this.#value = codecOf(shape).decode(memory, 0);
-    this.#publisher = new PortPublisher(endOf(wiring.ring(topic), RingOutlet), shape, wiring.domain.time);
+    this.#publisher = new PortPublisher(endOf(wiring.ring(topic), RingOutlet, false), shape, wiring.domain.time);
   }
 
   static openAll(wiring: Wiring, wanted: (topic: string) => boolean = () => true): Failsafe[] {
@@ -59,7 +59,7 @@ export class SilenceGuard implements Task {
 
   constructor(wiring: Wiring, failsafe: Failsafe, log: Log) {
     this.#failsafe = failsafe;
-    this.#inlet = endOf(wiring.ring(failsafe.topic), RingInlet);
+    this.#inlet = endOf(wiring.ring(failsafe.topic), RingInlet, false);
     this.#log = log;
   }
 

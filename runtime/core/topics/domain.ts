@@ -115,10 +115,10 @@ export class Domain {
   }
 }
 
-/** Opens one end of a ring that the caller holds, and leaves the ring to that end. */
-export function endOf<End>(ring: Ring, Kind: new (ring: Ring) => End): End {
+/** Opens one end of a ring that the caller holds, and leaves the ring to that end. Tools count only `listed` ends. */
+export function endOf<End>(ring: Ring, Kind: new (ring: Ring, listed: boolean) => End, listed = true): End {
   try {
-    return new Kind(ring);
+    return new Kind(ring, listed);
   } finally {
     ring.release();
   }

@@ -69,8 +69,8 @@ export class RingOutlet implements Outlet {
   #handle: number;
   #prepared: boolean;
 
-  constructor(ring: Ring) {
-    this.#handle = this.#addon.openPublisher(ring.handle);
+  constructor(ring: Ring, listed = true) {
+    this.#handle = this.#addon.openPublisher(ring.handle, listed);
     this.#ring = ring.retain();
     this.#inPlace = ring.facts.inPlace;
     this.#prepared = !this.#inPlace;
@@ -123,8 +123,8 @@ export class RingInlet implements Inlet {
   readonly #ring: Ring;
   readonly #inPlace: boolean;
 
-  constructor(ring: Ring) {
-    this.handle = this.#addon.openSubscriber(ring.handle);
+  constructor(ring: Ring, listed = true) {
+    this.handle = this.#addon.openSubscriber(ring.handle, listed);
     this.#ring = ring.retain();
     this.#inPlace = ring.facts.inPlace;
     this.capacity = ring.facts.capacity;
