@@ -32,8 +32,10 @@ export function writeValidators(): void {
     keywords: ["patternErrorMessage", "deprecationMessage"],
     code: { source: true, esm: true },
   });
-  for (const [name, schema] of Object.entries(SCHEMAS)) ajv.addSchema(withSharedTables(schema), name);
-  const code = standalone(ajv, Object.fromEntries(Object.keys(SCHEMAS).map((name) => [name, name])));
+  // The keys of params.yaml come from the nodes, so its general schema has nothing for a validator to check.
+  const keyed = Object.entries(SCHEMAS).filter(([, schema]) => schema.properties);
+  for (const [name, schema] of keyed) ajv.addSchema(withSharedTables(schema), name);
+  const code = standalone(ajv, Object.fromEntries(keyed.map(([name]) => [name, name])));
   // The only helper that it asks for counts characters, and our only length is a minimum of one.
   writeFileSync(
     "compiler/validate/validators.js",

@@ -29,5 +29,4 @@ export interface Validator {
 
 export const horus: Validator;
 export const sim: Validator;
-export const params: Validator;
 export const launch: Validator;
