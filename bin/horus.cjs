@@ -30,8 +30,16 @@ function loadPrecompiled() {
   return loaded.exports;
 }
 
-if (!existsSync(bundle)) {
-  console.error(`error: horus is not built; run \`npm run build\` in ${dirname(__dirname)}`);
+/** An install from git has only sources when npm ran no scripts. */
+function buildPackage() {
+  console.error("Building horus. This happens once.");
+  const steps = ["scripts/run-ts.mjs", "scripts/build.ts", "--no-addon"];
+  const build = require("node:child_process").spawnSync(process.execPath, steps, { cwd: dirname(__dirname) });
+  if (build.status === 0) return;
+  const cause = /^\w*Error.*/m.exec(build.stderr)?.[0] ?? "it was interrupted";
+  console.error(`error: cannot build horus in ${dirname(__dirname)}; run \`npm install\` there. ${cause}`);
   process.exit(1);
 }
+
+if (!existsSync(join(__dirname, "../dist/build-id"))) buildPackage();
 (words[0] === "check" ? loadPrecompiled() : require(bundle)).main(words);

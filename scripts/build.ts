@@ -1,9 +1,9 @@
 /** Builds dist/ and the addon, unless they are already built from these sources. */
-import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { AddonError, addonFor, type Cpu } from "../native/build.ts";
 import { bundlePackage } from "./bundles.ts";
+import { writeTypes } from "./types.ts";
 import { writeValidators } from "./validators.ts";
 
 const SOURCES = ["schema", "compiler", "runtime", "native", "scripts"];
@@ -21,15 +21,6 @@ function sourceDigest(): string {
   return hash.digest("hex").slice(0, 16);
 }
 
-function emitTypes(): void {
-  const { status } = spawnSync(
-    process.execPath,
-    ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.types.json"],
-    { stdio: "inherit" },
-  );
-  if (status !== 0) process.exit(1);
-}
-
 /** Checking needs no addon, so a machine that cannot build one still gets the rest. */
 function buildAddon(cpu: Cpu, required: boolean): void {
   try {
@@ -45,8 +36,10 @@ const id = sourceDigest();
 if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== id || !existsSync("compiler/validate/validators.js")) {
   rmSync("dist", { recursive: true, force: true });
   writeValidators();
-  emitTypes();
+  writeTypes();
   await bundlePackage(id);
   writeFileSync(STAMP, id);
 }
-if (process.platform === "linux") buildAddon(process.arch as Cpu, process.env.npm_lifecycle_event !== "prepare");
+// A package that builds itself on first use leaves the addon until a robot first runs.
+if (process.platform === "linux" && !process.argv.includes("--no-addon"))
+  buildAddon(process.arch as Cpu, process.env.npm_lifecycle_event !== "prepare");

@@ -1,6 +1,10 @@
 /** Bundles the package into dist/. Few files and no needless module loading are what make it start quickly. */
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, resolve } from "node:path";
 import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
+
+const YAML_FOLDER = dirname(createRequire(resolve("package.json")).resolve("yaml/package.json"));
 
 /** `import` of one of Node's modules evaluates all its lazy parts. This takes only what is used, when it is. */
 const builtins: Plugin = {
@@ -56,7 +60,7 @@ export async function bundlePackage(buildId: string): Promise<void> {
       target: "node20",
       mainFields: ["module", "main"],
       // The browser build of `yaml` is the same code as ES modules, which lets the unused parts go.
-      alias: { yaml: "./node_modules/yaml/browser/index.js" },
+      alias: { yaml: join(YAML_FOLDER, "browser/index.js"), "horus-ts": resolve("runtime/index.ts") },
       minify: true,
       legalComments: "none",
       plugins: [builtins],

@@ -11,8 +11,10 @@ function run(command, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-// As npm's `prepare` step, npm has just installed everything.
-if (process.env.npm_lifecycle_event !== "prepare") {
+if (process.env.npm_lifecycle_event === "prepare") {
+  // npm has just installed everything, unless this is a global install from git. That one builds on first use.
+  if (!existsSync("node_modules/esbuild")) process.exit(0);
+} else {
   const stamp = "node_modules/.horus-installed";
   const lock = createHash("sha256").update(readFileSync("package-lock.json")).digest("hex");
   if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== lock) {

@@ -84,7 +84,10 @@ test("from the tarball it runs with no compiler, and builds its addon when that 
   ).toBe(false);
 });
 
-test.skipIf(!hasGit)("from a git URL it builds itself, and runs", { timeout: INSTALL_MS }, async () => {
+test.skipIf(!hasGit).each([
+  ["as it is installed", []],
+  ["on first use, when npm ran no scripts", ["--ignore-scripts"]],
+])("from a git URL it builds itself %s, and runs", { timeout: INSTALL_MS }, async (_, flags) => {
   const { project, shell, horus } = newcomer();
   const repository = `${project.root}/repository`;
   copySources(shell, repository);
@@ -95,9 +98,10 @@ test.skipIf(!hasGit)("from a git URL it builds itself, and runs", { timeout: INS
     [...identity, "commit", "-qm", "Snapshot"],
   ])
     shell("git", step, repository);
-  shell("npm", ["install", "--prefer-offline", `git+file://${repository}`]);
+  shell("npm", ["install", "--prefer-offline", ...flags, `git+file://${repository}`]);
   const job = await horus("run", "--duration", "0.5");
-  expect([job.code, job.stdout]).toEqual([0, expect.stringContaining("[base] drove")]);
+  expect([job.code, job.stdout], job.stderr).toEqual([0, expect.stringContaining("[base] drove")]);
+  expect(readFileSync(project.path(`${INSTALLED}/dist/runtime/runtime.mjs`), "utf8")).not.toContain(project.root);
 });
 
 test.skipIf(process.arch !== "x64" || !works("aarch64-linux-gnu-g++", "--version"))(
