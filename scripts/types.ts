@@ -1,6 +1,8 @@
+import { readdirSync } from "node:fs";
 import { Project } from "ts-morph";
 
-const ENTRIES = ["runtime/index.ts", "runtime/msgs/index.ts", "runtime/testing/index.ts", "compiler/index.ts"];
+/** All that the public types reach. Under node_modules, TypeScript emits nothing for a file that is only imported. */
+const FOLDERS = ["runtime", "native", "compiler/diagnostics"];
 
 /** Writes dist/types with the TypeScript that every install has. Checking the sources is `npm run lint`'s job. */
 export function writeTypes(): void {
@@ -16,7 +18,13 @@ export function writeTypes(): void {
       outDir: "dist/types",
     },
   });
-  for (const entry of ENTRIES) project.addSourceFileAtPath(entry);
-  project.resolveSourceFileDependencies();
-  if (project.emitSync().getEmitSkipped()) throw new Error("TypeScript could not write the declarations");
+  const paths = [
+    "compiler/index.ts",
+    ...readdirSync("schema").map((file) => `schema/${file}`),
+    ...FOLDERS.flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`)),
+  ];
+  const files = paths.filter((path) => path.endsWith(".ts")).map((path) => project.addSourceFileAtPath(path));
+  for (const file of files) {
+    if (file.emitSync().getEmitSkipped()) throw new Error(`cannot write the types of ${file.getFilePath()}`);
+  }
 }
