@@ -2,6 +2,7 @@
 import { lstatSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { addon } from "../../native/addon.ts";
+import { parseShape, type Shape } from "../../schema/shape.ts";
 import { Refusal } from "../core/errors.ts";
 import { BOARD_PREFIX, Board } from "../core/launch/board.ts";
 import { coreErrorCode, currentNamespace, Domain } from "../core/topics/domain.ts";
@@ -69,3 +70,6 @@ export const liveTopics = (): Ring[] =>
 
 export const nothingRuns = (what: string): string =>
   `No ${what} in the namespace ${currentNamespace()}. Start a robot with \`horus run\`, or set HORUS_NAMESPACE.\n`;
+
+/** The type that a topic's segment says it carries. */
+export const shapeOf = (ring: Ring): Shape => parseShape(JSON.parse(ring.facts.description));

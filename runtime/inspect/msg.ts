@@ -1,12 +1,12 @@
 /** `horus msg`. */
 import { compareText } from "../../schema/names.ts";
-import { describe, layoutOf, type MessageShape, parseShape, type Shape, typeName } from "../../schema/shape.ts";
+import { describe, layoutOf, type MessageShape, type Shape, typeName } from "../../schema/shape.ts";
 import { didYouMean, nearest } from "../../schema/suggest.ts";
 import { command, type Group, print, printJson, printTable } from "../core/command.ts";
 import { Refusal } from "../core/errors.ts";
 import { JSON_FLAG } from "../core/flags.ts";
 import * as standard from "../msgs/index.ts";
-import { liveTopics } from "./discovery.ts";
+import { liveTopics, shapeOf } from "./discovery.ts";
 import type { Workplace } from "./workplace.ts";
 
 interface Known {
@@ -21,8 +21,7 @@ function messagesIn(shape: Shape): MessageShape[] {
 }
 
 async function knownMessages(workplace: Workplace): Promise<Known[]> {
-  const running =
-    process.platform === "linux" ? liveTopics().map((ring) => parseShape(JSON.parse(ring.facts.description))) : [];
+  const running = process.platform === "linux" ? liveTopics().map(shapeOf) : [];
   const sources: [Known["origin"], Shape[]][] = [
     ["standard", Object.values(standard).map((type) => type.shape)],
     ["project", await workplace.types()],

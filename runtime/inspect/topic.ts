@@ -1,7 +1,7 @@
 /** `horus topic`. */
 import { canonicalTopic } from "../../schema/names.ts";
 import { printable } from "../../schema/printable.ts";
-import { layoutOf, parseShape, type Shape, typeName } from "../../schema/shape.ts";
+import { layoutOf, typeName } from "../../schema/shape.ts";
 import { counted, didYouMean, nearest } from "../../schema/suggest.ts";
 import { codecOf } from "../core/codec/codec.ts";
 import { encodeWritten } from "../core/codec/from-written.ts";
@@ -16,7 +16,7 @@ import { realTime } from "../core/time.ts";
 import { PortPublisher, PortSubscriber } from "../core/topics/ports.ts";
 import { type Ring, RingInlet, RingOutlet } from "../core/topics/ring.ts";
 import { readValueText } from "../yaml/value.ts";
-import { liveTopics, nothingRuns } from "./discovery.ts";
+import { liveTopics, nothingRuns, shapeOf } from "./discovery.ts";
 import { fieldRows } from "./msg.ts";
 import { liveNodes } from "./node.ts";
 import { bytesHeld, formatBytes, showValue } from "./values.ts";
@@ -24,8 +24,6 @@ import type { Workplace } from "./workplace.ts";
 
 const REPORT_EVERY_NS = 1e9;
 const DEFAULT_WINDOW = 1000;
-
-const shapeOf = (ring: Ring): Shape => parseShape(JSON.parse(ring.facts.description));
 
 function find(name: string): Ring {
   const [wanted, rings] = [canonicalTopic(name.replace(/^\//, "")), liveTopics()];
